@@ -1,0 +1,32 @@
+"""Simulation studies and estimation of the stable tail dependence function."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from stdfsim.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from stdfsim.estimators.api import confidence_interval, estimate
+    from stdfsim.models import make_model
+    from stdfsim.study.api import run
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "RunError", "confidence_interval", "estimate", "make_model", "run"]
+
+# Imported on first use, so that `stdfsim --help` loads no numerical library.
+_HOMES = {
+    "confidence_interval": "stdfsim.estimators.api",
+    "estimate": "stdfsim.estimators.api",
+    "make_model": "stdfsim.models",
+    "run": "stdfsim.study.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'stdfsim' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,43 @@
+"""Array types, and the points at which L is evaluated."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from stdfsim.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer]
+Mask = NDArray[np.bool_]
+
+
+def as_points(x: ArrayLike, d: int) -> Floats:
+    """One point (d,) or several (points, d), checked, as a new (points, d) array."""
+    try:
+        points = np.array(x, dtype=np.float64, ndmin=2, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"x must hold numbers: {error}") from None
+    if points.ndim != 2 or points.shape[1] != d:
+        raise InputError(f"x must have shape ({d},) or (points, {d}), not {np.shape(x)}")
+    if not (np.isfinite(points) & (points >= 0)).all():
+        raise InputError("x must be finite and not negative")
+    return points
+
+
+def on_simplex(x: Floats) -> tuple[Floats, Floats]:
+    """Each point over its sum, and the sums. The origin goes to the centre, with sum 0."""
+    size = x.sum(axis=1)
+    direction = np.full_like(x, 1 / x.shape[1])
+    np.divide(x, size[:, None], out=direction, where=size[:, None] > 0)
+    return direction, size
+
+
+def pickands_grid(T: int) -> Floats:
+    """The T + 1 points (1 − t/T, t/T), t = 0…T."""
+    steps = np.arange(T + 1)
+    return np.column_stack([(T - steps) / T, steps / T])
+
+
+def quarter_circle(T: int) -> Floats:
+    """The T + 1 points (cos θ, sin θ), θ = πt/2T, with exact zeros on the axes."""
+    sines = np.sin(np.linspace(0, np.pi / 2, T + 1))
+    return np.column_stack([sines[::-1], sines])

@@ -1,0 +1,26 @@
+"""The errors that reach users as a message, without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A config, file or argument is wrong. The command line exits with status 2."""
+
+
+class RunError(RuntimeError):
+    """A run stopped short or holds failed replicates. The command line exits with status 1."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The end of a message about a misspelt word: the nearest right one, or else all of them."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(word.casefold(), by_folded, n=1)
+    if nearest:
+        return f"did you mean '{by_folded[nearest[0]]}'?"
+    return "choose from " + ", ".join(by_folded.values())
+
+
+def describe(error: BaseException) -> str:
+    """An exception on one short line."""
+    return " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")[:500]

@@ -1,0 +1,61 @@
+"""What every model offers: a sampler, and the truth to hold estimates against."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stdfsim.arrays import Floats, as_points
+from stdfsim.errors import InputError
+from stdfsim.registry import Component, Registry
+
+
+class Model(Component):
+    """A law on d-dimensional space with a known stable tail dependence function."""
+
+    @property
+    def dimension(self) -> int:
+        """d, the number of columns."""
+        return int(getattr(self, "d", 2))
+
+    @property
+    def rho(self) -> float | None:
+        """The second-order parameter ρ, or None where the model has none."""
+        return None
+
+    @abstractmethod
+    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+        """n independent rows, as an (n, d) array."""
+
+    def stdf(self, x: ArrayLike) -> Floats:
+        """L at one point (d,), as a number, or at several (points, d)."""
+        return self._at(self._stdf, x)
+
+    def second_order(self, x: ArrayLike) -> Floats:
+        """The second-order function M, up to a positive factor. Shapes as in `stdf`."""
+        return self._at(self._second_order, x)
+
+    @abstractmethod
+    def _stdf(self, x: Floats) -> Floats: ...
+
+    def _second_order(self, x: Floats) -> Floats:
+        raise self._unknown("second-order function M")
+
+    def margin_survival(self, levels: Floats) -> Floats:
+        """P(X_j > levels[j]) for each column j."""
+        raise self._unknown("formula for its margins")
+
+    def failure_probability(self, levels: Floats) -> float:
+        """The exact P(X_j > levels[j] for some j)."""
+        raise self._unknown("exact failure probability")
+
+    def _unknown(self, what: str) -> InputError:
+        return InputError(f"the model has no {what}")
+
+    def _at(self, function: Callable[[Floats], Floats], x: ArrayLike) -> Floats:
+        values = function(as_points(x, self.dimension))
+        return values[0] if np.ndim(x) == 1 else values
+
+
+MODELS: Registry[Model] = Registry("model")

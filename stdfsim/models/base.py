@@ -2,13 +2,19 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import Field
 
 from stdfsim.arrays import Floats, as_points
 from stdfsim.errors import InputError
+from stdfsim.limits import MAX_DIMENSION
 from stdfsim.registry import Component, Registry
+from stdfsim.settings import Whole
+
+Dimension = Annotated[Whole, Field(ge=2, le=MAX_DIMENSION, description="number of columns")]
 
 
 class Model(Component):
@@ -23,6 +29,11 @@ class Model(Component):
     def rho(self) -> float | None:
         """The second-order parameter ρ, or None where the model has none."""
         return None
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the margins have a finite upper end."""
+        return False
 
     @abstractmethod
     def sample(self, n: int, rng: np.random.Generator) -> Floats:
@@ -43,11 +54,11 @@ class Model(Component):
         raise self._unknown("second-order function M")
 
     def margin_survival(self, levels: Floats) -> Floats:
-        """P(X_j > levels[j]) for each column j."""
+        """P(X > levels[0]) and P(Y > levels[1]), for d = 2 and positive levels."""
         raise self._unknown("formula for its margins")
 
     def failure_probability(self, levels: Floats) -> float:
-        """The exact P(X_j > levels[j] for some j)."""
+        """The exact P(X > levels[0] or Y > levels[1]), for d = 2 and positive levels."""
         raise self._unknown("exact failure probability")
 
     def _unknown(self, what: str) -> InputError:

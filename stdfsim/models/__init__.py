@@ -1,0 +1,17 @@
+"""Laws with an exact sampler and a known L, ρ and M."""
+
+from typing import Any
+
+# Importing a family registers its models, and this is the order in which they are listed.
+from stdfsim.models import elliptical, bpii, extreme_value, archimax, mixture  # noqa: F401, I001
+from stdfsim.models.base import MODELS, Model
+
+__all__ = ["MODELS", "Model", "make_model"]
+
+
+def make_model(name: str, /, **parameters: Any) -> Model:
+    """The model of that name, such as `make_model("student", nu=2, theta=0.5)`.
+
+    It has `sample(n, rng)`, `stdf(x)`, `second_order(x)`, `rho` and `dimension`.
+    """
+    return MODELS.build({**parameters, "name": name})

@@ -1,0 +1,199 @@
+"""Elliptical laws: a radius times a direction, with one correlation θ for every pair."""
+
+from abc import abstractmethod
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy import special
+
+from stdfsim.arrays import Floats
+from stdfsim.models.base import MODELS, Dimension, Model
+from stdfsim.models.shares import extremal_t_shares, scale_mixture_m
+from stdfsim.settings import ANY_CASE, Number, Problem, SettingsError
+
+Correlation = Annotated[Number, Field(gt=-1, lt=1, description="correlation θ of each pair")]
+
+
+class _Elliptical(Model):
+    @property
+    def _theta(self) -> float:
+        return float(getattr(self, "theta", 0.0))
+
+    @model_validator(mode="after")
+    def _positive_definite(self) -> Self:
+        if self._theta <= -1 / (self.dimension - 1):
+            cause = f"should be greater than -1/{self.dimension - 1} for d = {self.dimension}"
+            raise SettingsError([Problem(("theta",), cause)])
+        return self
+
+    @abstractmethod
+    def _radius_survival(self, r: float) -> float:
+        """P(R > r), for d = 2."""
+
+    def _correlate(self, z: Floats) -> Floats:
+        """Multiply the (d, n) array in place by the symmetric root of the correlation matrix."""
+        d, own = len(z), (1 - self._theta) ** 0.5
+        common = z.sum(axis=0)
+        common *= ((1 + (d - 1) * self._theta) ** 0.5 - own) / d
+        z *= own
+        z += common
+        return z
+
+    def margin_survival(self, levels: Floats) -> Floats:
+        return np.array([2 * self._arc(level, 0, np.pi / 2) for level in levels])
+
+    def failure_probability(self, levels: Floats) -> float:
+        # X = R·cos φ and Y = R·cos(φ − gap). X reaches its level first up to the angle `turn`.
+        (a, b), gap = levels, np.arccos(self._theta)
+        turn = np.arctan2(b / a - self._theta, np.sin(gap))
+        return self._arc(a, -np.pi / 2, turn) + self._arc(b, turn - gap, np.pi / 2)
+
+    def _arc(self, level: float, start: float, stop: float) -> float:
+        """P(R·cos φ > level and start < φ < stop)."""
+        from scipy.integrate import quad
+
+        def exceeds(angle: float) -> float:
+            return self._radius_survival(level / np.cos(angle))
+
+        cuts = sorted({start, stop, float(np.clip(0, start, stop))})
+        parts = [quad(exceeds, low, high, epsabs=0, epsrel=1e-10) for low, high in pairwise(cuts)]
+        return sum(value for value, _ in parts) / (2 * np.pi)
+
+
+class _HeavyTailed(_Elliptical):
+    """With a radius of the Hall–Welsh class, whose L is the extremal t."""
+
+    @property
+    @abstractmethod
+    def _index(self) -> float:
+        """The tail index 1/γ."""
+
+    @property
+    def rho(self) -> float:
+        return -2 / self._index
+
+    def _shares(self, x: Floats, index: float) -> Floats:
+        return extremal_t_shares(x, index, self._theta)
+
+    def _stdf(self, x: Floats) -> Floats:
+        return self._shares(x, self._index).sum(axis=1)
+
+    def _second_order(self, x: Floats) -> Floats:
+        return scale_mixture_m(self._shares, x, self._index, self.rho)
+
+
+class _Student(_HeavyTailed):
+    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+        z = self._correlate(rng.standard_normal((self.dimension, n)))
+        scale = rng.standard_gamma(self._index / 2, n)
+        scale *= 2 / self._index
+        z /= np.sqrt(scale, out=scale)
+        return z.T
+
+    def _radius_survival(self, r: float) -> float:
+        return float((1 + r * r / self._index) ** (-self._index / 2))
+
+
+@MODELS.register
+class Student(_Student):
+    """Student's t law. ρ = −2/ν."""
+
+    name = "student"
+    nu: Number = Field(gt=0, le=1e6, description="degrees of freedom ν")
+    theta: Correlation = 0.5
+    d: Dimension = 2
+
+    @property
+    def _index(self) -> float:
+        return self.nu
+
+
+@MODELS.register
+class Cauchy(_Student):
+    """The bivariate Cauchy law, on the plane or folded on the positive quadrant. ρ = −2."""
+
+    name = "cauchy"
+    support: Annotated[Literal["plane", "quadrant"], ANY_CASE] = Field(
+        "plane", description="plane or quadrant"
+    )
+
+    @property
+    def _index(self) -> float:
+        return 1.0
+
+    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+        data = super().sample(n, rng)
+        return data if self.support == "plane" else np.abs(data)
+
+    def _shares(self, x: Floats, index: float) -> Floats:
+        shares = super()._shares(x, index)
+        # Folding makes each ∂L/∂x_j the chance that |T|, not T, is below its bound.
+        return shares if self.support == "plane" else 2 * shares - x
+
+    def margin_survival(self, levels: Floats) -> Floats:
+        return np.arctan(1 / levels) / np.pi * (1 if self.support == "plane" else 2)
+
+    def failure_probability(self, levels: Floats) -> float:
+        if self.support == "plane":
+            return super().failure_probability(levels)
+        turn = np.arctan2(levels[1], levels[0])
+        return 4 * (self._arc(levels[0], 0, turn) + self._arc(levels[1], 0, np.pi / 2 - turn))
+
+
+@MODELS.register
+class Gaussian(_Elliptical):
+    """The normal law, whose extremes are independent: L = Σ x. ρ = 1 − 2/(1 + θ)."""
+
+    name = "gaussian"
+    theta: Correlation
+    d: Dimension = 2
+
+    @property
+    def rho(self) -> float:
+        return 1 - 2 / (1 + self.theta)
+
+    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+        return self._correlate(rng.standard_normal((self.d, n))).T
+
+    def _stdf(self, x: Floats) -> Floats:
+        return x.sum(axis=1)
+
+    def _second_order(self, x: Floats) -> Floats:
+        powers = x ** (1 / (1 + self.theta))
+        return -(powers[:, 1:] * powers.cumsum(axis=1)[:, :-1]).sum(axis=1)
+
+    def _radius_survival(self, r: float) -> float:
+        return float(np.exp(-r * r / 2))
+
+
+@MODELS.register
+class Elliptical(_HeavyTailed):
+    """A bivariate elliptical law with a Burr radius: P(R > r) = (1 + r^(−ρ/γ))^(1/ρ)."""
+
+    name = "elliptical"
+    theta: Correlation = 0.5
+    radius: Annotated[Literal["burr"], ANY_CASE] = Field("burr", description="the radius's law")
+    gamma: Number = Field(0.5, ge=1e-6, description="the radius's extreme value index γ")
+    radius_rho: Number = Field(
+        -1.0, alias="rho", ge=-100, lt=0, description="the radius's second-order parameter ρ"
+    )
+
+    @property
+    def _index(self) -> float:
+        return 1 / self.gamma
+
+    @property
+    def rho(self) -> float:
+        return self.radius_rho
+
+    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+        angle = rng.uniform(0, 2 * np.pi, n)
+        # R = (exp(y) − 1)^(−γ/ρ), in logarithms since exp(y) may overflow.
+        y = -self.rho * rng.standard_exponential(n)
+        radius = np.exp((y + np.log(-np.expm1(-y))) * (-self.gamma / self.rho))
+        return (radius * self._correlate(np.array([np.cos(angle), np.sin(angle)]))).T
+
+    def _radius_survival(self, r: float) -> float:
+        return float(np.exp(special.softplus(-self.rho / self.gamma * np.log(r)) / self.rho))

@@ -1,0 +1,44 @@
+"""Exact samplers of max-stable vectors. Each returns (d, n) with standard Gumbel margins."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import xlogy
+
+from stdfsim.arrays import Floats
+
+
+def gumbel(shape: int | tuple[int, int], rng: np.random.Generator) -> Floats:
+    return -np.log(rng.standard_exponential(shape))
+
+
+def logistic_gumbels(s: float, d: int, n: int, rng: np.random.Generator) -> Floats:
+    """Independent terms mixed over a positive stable S.
+
+    S comes from Kanter's formula as s·log S, which stays finite for s near 0 and at 1.
+    """
+    angle = np.pi * (1 - rng.random(n))
+    mixing = xlogy(s, np.sin(s * angle)) + xlogy(1 - s, np.sin((1 - s) * angle))
+    mixing += (1 - s) * gumbel(n, rng) - np.log(np.sin(angle))
+    return mixing + s * gumbel((d, n), rng)
+
+
+def extremal_function_gumbels(
+    log_ratio: Callable[[int], Floats], n: int, rng: np.random.Generator
+) -> Floats:
+    """A symmetric pair, by the extremal functions of Dombry, Engelke and Oesting (2016).
+
+    `log_ratio(m)` draws m values of log W, where P(W ≤ x/y) = ∂L/∂x.
+    """
+    first = gumbel(n, rng)
+    second = first + log_ratio(n)
+    rows, arrivals = np.arange(n), np.zeros(n)
+    while len(rows):
+        arrivals += rng.standard_exponential(len(rows))
+        height = -np.log(arrivals)
+        higher = height > second[rows]
+        accepted = higher & (height + log_ratio(len(rows)) < first[rows])
+        second[rows[accepted]] = height[accepted]
+        going_on = higher & ~accepted
+        rows, arrivals = rows[going_on], arrivals[going_on]
+    return np.array([first, second])

@@ -14,7 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _HEAD = 4096
-_CONTROL = re.compile(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
 
 def decode(raw: bytes, source: str) -> str:
@@ -27,7 +27,7 @@ def decode(raw: bytes, source: str) -> str:
         # DOS programs end a file with Ctrl-Z, and a file saved twice can have two marks.
         text = text.removesuffix("\x1a").lstrip("\ufeff")
         head = text[:_HEAD]
-        if "\0" not in text and len(_CONTROL.findall(head)) <= len(head) / 50:
+        if len(_CONTROL.findall(head)) <= len(head) / 50:
             return text
     raise InputError(f"{source}: this is not text in UTF-8, UTF-16 or Windows-1252")
 

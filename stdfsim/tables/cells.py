@@ -1,0 +1,116 @@
+"""What a file holds, before any of it is read as a name or a number."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from stdfsim.arrays import Floats, Ints, Mask
+
+_CHUNK_CELLS = 20_000
+_PADDING = " \t\r\n\0\xa0\u2009\u200b\u202f\u3000\ufeff"
+
+
+def as_mask(flags: pa.Array) -> Mask:
+    return flags.to_numpy(zero_copy_only=False)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A run of cells. Each holds text, or a number that the file stores as one, or neither."""
+
+    text: pa.Array  # trimmed; "" where there is none
+    stored: Floats  # NaN where there is none
+
+    @classmethod
+    def of_text(cls, text: pa.Array) -> "Cells":
+        return cls(pc.utf8_trim(text, _PADDING), np.broadcast_to(np.nan, len(text)))
+
+    @classmethod
+    def of_numbers(cls, stored: Floats) -> "Cells":
+        return cls(pa.repeat("", len(stored)), stored)
+
+    def filled(self) -> Mask:
+        return as_mask(pc.not_equal(self.text, "")) | ~np.isnan(self.stored)
+
+    def matching(self, pattern: str) -> Mask:
+        return as_mask(pc.match_substring_regex(self.text, pattern, ignore_case=True))
+
+    def take(self, indices: Ints) -> "Cells":
+        return Cells(self.text.take(indices), self.stored[indices])
+
+    def written(self, index: int | np.integer) -> str:
+        number = self.stored[index]
+        return self.text[int(index)].as_py() if np.isnan(number) else f"{number:.15g}"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of any length, end to end, and then one empty cell that stands for any absent one."""
+
+    cells: Cells
+    lengths: Ints
+    delimiter: str | None  # None in a workbook, where a cell cannot slip into another column
+
+    @classmethod
+    def of_rows(cls, rows: Iterable[Sequence[Any]], width: int, delimiter: str | None) -> "Grid":
+        """`width`, the usual length of a row, sets how many are Python objects at one time."""
+        texts, numbers, lengths = [], [], []
+        rest = chain(rows, [[""]])
+        while chunk := list(islice(rest, _CHUNK_CELLS // max(width, 1) + 1)):
+            lengths.append(np.fromiter(map(len, chunk), np.int64))
+            values = list(chain.from_iterable(chunk))
+            if delimiter is None:
+                only_numbers = (v if type(v) in (int, float) else np.nan for v in values)
+                numbers.append(np.fromiter(only_numbers, np.float64))
+                values = ["" if type(v) in (int, float) else str(v) for v in values]
+            texts.append(Cells.of_text(pa.array(values, pa.string())).text)
+        text = pa.concat_arrays(texts)
+        stored = np.concatenate(numbers) if numbers else np.broadcast_to(np.nan, len(text))
+        return cls(Cells(text, stored), np.concatenate(lengths)[:-1], delimiter)
+
+    @cached_property
+    def starts(self) -> Ints:
+        return np.cumsum(self.lengths) - self.lengths
+
+    @cached_property
+    def _filled_before(self) -> Ints:
+        return np.insert(np.cumsum(self.cells.filled(), dtype=np.int32), 0, 0)
+
+    def count_filled(self, rows: Ints, first: int = 0) -> Ints:
+        """How many cells of each row hold something, from column `first` on."""
+        starts, lengths = self.starts[rows], self.lengths[rows]
+        before = self._filled_before
+        return before[starts + lengths] - before[starts + np.minimum(first, lengths)]
+
+    def row(self, index: int) -> list[str]:
+        start = self.starts[index]
+        return [self.cells.written(start + j) for j in range(self.lengths[index])]
+
+    def column(self, index: int, rows: Ints) -> Cells:
+        absent = len(self.cells.text) - 1
+        return self.cells.take(
+            np.where(index < self.lengths[rows], self.starts[rows] + index, absent)
+        )
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    cells: Cells
+    named: bool = True  # False for one that the header passes over, as it does an index
+
+
+@dataclass(frozen=True)
+class Body:
+    """The columns of a table, less what stands above and below it."""
+
+    columns: list[Column]
+    rows: Ints  # the number of each row in the file, from 1
+    delimiter: str | None = None
+    notices: list[str] = field(default_factory=list)

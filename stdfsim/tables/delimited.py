@@ -1,0 +1,102 @@
+"""Text with commas, semicolons, tabs, bars or spaces between its fields."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from statistics import median_high, median_low
+
+import numpy as np
+import pyarrow.compute as pc
+
+from stdfsim.errors import InputError
+from stdfsim.tables.cells import Grid, as_mask
+from stdfsim.tables.limits import HEAD_ROWS, check_shape
+from stdfsim.tables.spelling import Kind, kind_of
+
+# The rarer in ordinary text, the earlier: "1,5;2,5" also splits into numbers at its commas.
+_DELIMITERS = "\t;|, "
+_SAMPLE_LINES = 60
+_OPEN_QUOTE = 'a quotation mark (") opens a field and does not close it on that row'
+
+
+def read_delimited(text: str) -> Grid:
+    line_count = max(text.count("\n"), text.count("\r"))
+    check_shape(line_count, 1)
+    encoded = text.encode()
+    head = list(islice(filter(str.strip, _lines(encoded)), HEAD_ROWS))
+    if not head:
+        raise InputError("the file is empty")
+    if head[0].lstrip().startswith(("{", "[{", "[[", "<?xml", "<!", "<html", "<table")):
+        raise InputError("this looks like JSON, XML or HTML; save the table as CSV")
+    sample = [line for line in head if not line.startswith("# ")][-_SAMPLE_LINES:] or head
+    delimiter = _find_delimiter([line[:2000] for line in sample])
+    width = median_low(len(_fields(line, delimiter)) for line in sample)
+    check_shape(line_count, width)
+    grid = Grid.of_rows(_rows(_lines(encoded), delimiter), width, delimiter)
+    if '"' in text:
+        _check_quotes(grid, delimiter, width)
+    return grid
+
+
+def _lines(encoded: bytes) -> Iterator[str]:
+    return io.TextIOWrapper(io.BytesIO(encoded), encoding="utf-8")
+
+
+def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    if delimiter == " ":
+        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
+    # A quotation mark in a comment opens nothing.
+    lines = (line.replace('"', "") if line.startswith("# ") else line for line in lines)
+    count = 0
+    try:
+        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
+            count += 1
+            yield row
+    except csv.Error:
+        raise InputError(f"row {count + 1}: a field is far too long, or {_OPEN_QUOTE}") from None
+
+
+def _fields(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(_rows([line], delimiter))
+    except InputError:  # The full reading meets it again, and knows the row.
+        return [line]
+
+
+def _find_delimiter(lines: list[str]) -> str:
+    """The first that gives the usual line two numbers, or else the first that splits it."""
+    split = {d: [_fields(line, d) for line in lines] for d in _DELIMITERS}
+    if _commas_are_in_numbers(split[" "]):
+        del split[","]
+    splitting = [d for d, rows in split.items() if median_high(map(len, rows)) > 1]
+    for delimiter in splitting:
+        if median_high(map(_count_values, split[delimiter])) > 1:
+            return delimiter
+    return splitting[0] if splitting else ","
+
+
+def _count_values(row: list[str]) -> int:
+    return sum(kind_of(cell) in (Kind.NUMBER, Kind.MISSING) for cell in row)
+
+
+def _commas_are_in_numbers(rows: list[list[str]]) -> bool:
+    """Whether rows that were split at spaces are like 1,5 2,5."""
+
+    def fits(row: list[str]) -> bool:
+        with_commas = (cell for cell in row if "," in cell)
+        return _count_values(row) > 1 and all(
+            kind_of(cell) is Kind.NUMBER and not cell.endswith(",") for cell in with_commas
+        )
+
+    return sum(map(fits, rows)) > 0.8 * len(rows)
+
+
+def _check_quotes(grid: Grid, delimiter: str, width: int) -> None:
+    """A stray quotation mark swallows the rows up to the next, and the result can look whole."""
+    for index in np.flatnonzero(as_mask(pc.match_substring(grid.cells.text, "\n"))):
+        lines = grid.cells.written(index).split("\n")
+        swallowed = (_fields(line, delimiter) for line in lines[:3])
+        if any(len(row) >= width and _count_values(row) > 1 for row in swallowed):
+            row = np.searchsorted(grid.starts, index, side="right")
+            raise InputError(f"row {row}: {_OPEN_QUOTE}")

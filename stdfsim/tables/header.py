@@ -1,0 +1,177 @@
+"""Finding the column names among titles, comments, export details and units."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import mode
+
+from stdfsim.errors import InputError
+from stdfsim.tables.spelling import Kind, kind_of
+
+_UNIT = re.compile(
+    r"|[-=:_ ]+|[(\[<].*[)\]>]|[%$€£¥‰]|°.?|units?|(?:[kcmµμ]?(?:m|g|l|s|w|wh|pa)|h|hr|d|t|k|c|f"
+    r"|ft|in|kn|kts?|mph|hpa|mbar|deg\w?|sec|min|days?|pp[mb]|cfs|usd|eur|gbp|chf|met(?:er|re)s)"
+    r"(?:\^?[23²³])?(?:[/ ]\S+)?",
+    re.IGNORECASE,
+)
+_WHOLE = re.compile(r"[0-9]+")
+
+
+@dataclass(frozen=True)
+class Header:
+    row: int | None  # None where the file has none
+    names: list[str]
+    last_above_body: int
+
+
+@dataclass(frozen=True)
+class Head:
+    """The first rows of a file that hold something, by their index in it."""
+
+    rows: dict[int, list[str]]
+    delimiter: str | None
+    na: Collection[str]
+
+    @cached_property
+    def _kinds(self) -> dict[int, list[Kind]]:
+        return {i: [kind_of(cell, self.na) for cell in row] for i, row in self.rows.items()}
+
+    @cached_property
+    def _usual(self) -> list[int]:
+        """Rows that are surely data: the later ones of the commonest length."""
+        later = list(self.rows)[len(self.rows) // 2 :]
+        length = mode(len(self.rows[i]) for i in later)
+        return [i for i in later if len(self.rows[i]) == length]
+
+    @property
+    def length(self) -> int:
+        return len(self.rows[self._usual[0]])
+
+    @cached_property
+    def number_columns(self) -> list[int]:
+        counts = (Counter(self._kinds[i][j] for i in self._usual) for j in range(self.length))
+        return [j for j, n in enumerate(counts) if n[Kind.NUMBER] > n[Kind.TEXT] + n[Kind.DATE]]
+
+    def header(self) -> Header:
+        above = self._above_data()
+        candidates = [i for i in above if self._holds_names(i)]
+        if candidates:
+            return self._best_of(candidates)
+        first = next((i for i in self.rows if self._count(i, Kind.NUMBER)), None)
+        if first is None:
+            return self._header_at(next(iter(self.rows)))
+        if self._is_numbered_header(first):
+            return self._header_at(first)
+        self._check_title(first - 1)
+        # Rows with nothing but missing values are data too.
+        while first - 1 in self.rows and self._is_gap(first - 1):
+            first -= 1
+        return Header(None, [], first - 1)
+
+    def _count(self, i: int, kind: Kind) -> int:
+        kinds = self._kinds[i]
+        return sum(kinds[j] is kind for j in self.number_columns if j < len(kinds))
+
+    def _is_data(self, i: int) -> bool:
+        enough = min(2, len(self.number_columns))
+        return self._count(i, Kind.NUMBER) >= enough and not self._count(i, Kind.TEXT)
+
+    def _is_gap(self, i: int) -> bool:
+        return self._count(i, Kind.MISSING) == len(self.number_columns) and (
+            Kind.TEXT not in self._kinds[i] or all(self.rows[i])
+        )
+
+    def _above_data(self) -> list[int]:
+        """The rows before the first of data, passing over a small table of export details."""
+        order = list(self.rows)
+        data = [at for at, i in enumerate(order) if self._is_data(i)]
+        if not data:
+            return order[:1]
+        for start in data[1:4]:
+            between = order[data[0] : start]
+            if any(i - 1 not in self.rows and self._holds_names(i) for i in between):
+                return order[:start]
+        return order[: data[0]]
+
+    def _holds_names(self, i: int) -> bool:
+        cells = self._names(i)
+        if self.delimiter == " " and len(cells) not in (self.length, self.length - 1):
+            return False
+        if self.rows[i][0].startswith("#") and len(cells) != self.length:
+            return False
+        words = [kind_of(cell, self.na) is Kind.TEXT for cell in cells]
+        if len(cells) < self.length:
+            return sum(words) >= 2 and Kind.NUMBER not in self._kinds[i]
+        over_numbers = [j for j in self.number_columns if words[j]]
+        numbers = [j for j in self.number_columns if kind_of(cells[j]) is Kind.NUMBER]
+        return not numbers and bool(over_numbers) and sum(words) >= min(2, self.length)
+
+    def _names(self, i: int) -> list[str]:
+        """The row's cells, less the # that numpy.savetxt and others put before a header."""
+        first, *rest = (" ".join(cell.split()) for cell in self.rows[i])
+        if first == "#" and self.delimiter == " " and len(rest) >= self.length:
+            return rest
+        return [first.lstrip("# ") or first, *rest]
+
+    def _best_of(self, candidates: list[int]) -> Header:
+        """Of the last rows of words, the one that tells most columns apart and is not units."""
+        block = [candidates[-1]]
+        while block[-1] - 1 in candidates:
+            block.append(block[-1] - 1)
+
+        def merit(i: int) -> tuple[bool, int, int]:
+            names = self._names(i)
+            return not self._is_units(i), len(set(filter(None, names[: self.length]))), i
+
+        return self._header_at(max(block, key=merit))
+
+    def _header_at(self, row: int) -> Header:
+        last = row
+        while last + 1 in self.rows and self._is_units(last + 1):
+            last += 1
+        return Header(row, self._names(row), last)
+
+    def _is_units(self, i: int) -> bool:
+        cells = self._names(i)
+        units = [cells[j] for j in self.number_columns if j < len(cells)]
+        if self._count(i, Kind.NUMBER) or not self._count(i, Kind.TEXT):
+            return False
+        return Kind.DATE not in self._kinds[i] and (
+            2 * sum(bool(_UNIT.fullmatch(cell)) for cell in filter(None, units))
+            >= len(list(filter(None, units)))
+        )
+
+    def _is_numbered_header(self, i: int) -> bool:
+        """Names such as 0, 1 (pandas), years or station numbers, over columns unlike them."""
+        row, kinds = self.rows[i], self._kinds[i]
+        if len(row) != self.length:
+            return False
+        if row == ["", *map(str, range(len(row) - 1))]:
+            return True
+        numbered = [j for j in self.number_columns if kinds[j] is Kind.NUMBER]
+        names = [row[j] for j in numbered]
+        if len(set(names)) < len(names) or not all(map(_WHOLE.fullmatch, names)):
+            return False
+        below = [self.rows[k][j] for k in self._usual for j in numbered]
+        over_dates = any(
+            kind is Kind.TEXT and all(self._kinds[k][j] is Kind.DATE for k in self._usual)
+            for j, kind in enumerate(kinds)
+        )
+        return over_dates or sum(map(bool, map(_WHOLE.fullmatch, below))) < len(below) / 30
+
+    def _check_title(self, i: int) -> None:
+        """One name over rows such as 1,5 is as likely one column with a decimal comma."""
+        one_name = len(self.rows.get(i, ())) == 1 and _is_word(self.rows[i][0])
+        if one_name and self.delimiter == "," and self.length == 2:
+            cells = (cell.lstrip("-") for k in self._usual for cell in self.rows[k])
+            if all(map(_WHOLE.fullmatch, cells)):
+                raise InputError(
+                    f"row {i + 1} holds one name, so this may be a single column with decimal "
+                    "commas; if there are two columns, name both"
+                )
+
+
+def _is_word(cell: str) -> bool:
+    return len(cell.split()) == 1 and not cell.startswith(("#", "sep=", "`"))

@@ -1,0 +1,43 @@
+"""Tables whose columns have names and types already: Parquet files and data frames."""
+
+import numpy as np
+import pyarrow as pa
+
+from stdfsim.errors import InputError, describe
+from stdfsim.tables.cells import Body, Cells, Column
+from stdfsim.tables.limits import check_shape
+
+PARQUET_SIGNATURE = b"PAR1"
+
+
+def read_parquet(raw: bytes) -> Body:
+    from pyarrow.parquet import ParquetFile  # Slow to import, and most files are text.
+
+    try:
+        file = ParquetFile(pa.BufferReader(raw))
+        check_shape(file.metadata.num_rows, len(file.schema_arrow))
+        return body_of(file.read())
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"this Parquet file cannot be read ({describe(error)})") from None
+
+
+def body_of(table: pa.Table) -> Body:
+    index = (table.schema.pandas_metadata or {}).get("index_columns", [])
+    columns = [
+        Column(" ".join(name.split()), _cells(column), named=name not in index)
+        for name, column in zip(table.column_names, table.columns, strict=True)
+    ]
+    return Body(columns, np.arange(1, table.num_rows + 1))
+
+
+def _cells(column: pa.ChunkedArray) -> Cells:
+    kind = column.type
+    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
+        return Cells.of_numbers(column.cast(pa.float64(), safe=False).to_numpy())
+    if pa.types.is_timestamp(kind):
+        column = column.cast(pa.timestamp(kind.unit))  # Spares looking up the time zone.
+    try:
+        text = column.cast(pa.string()).fill_null("").combine_chunks()
+    except pa.ArrowException:  # lists, records and bytes
+        text = pa.repeat(f"<{kind}>"[:20], len(column))
+    return Cells.of_text(text)

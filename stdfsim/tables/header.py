@@ -8,7 +8,7 @@ from functools import cached_property
 from statistics import mode
 
 from stdfsim.errors import InputError
-from stdfsim.tables.spelling import Kind, kind_of
+from stdfsim.tables.spelling import COMMENT, Kind, kind_of
 
 _UNIT = re.compile(
     r"|[-=:_ ]+|[(\[<].*[)\]>]|[%$€£¥‰]|°.?|units?|(?:[kcmµμ]?(?:m|g|l|s|w|wh|pa)|h|hr|d|t|k|c|f"
@@ -16,6 +16,7 @@ _UNIT = re.compile(
     r"(?:\^?[23²³])?(?:[/ ]\S+)?",
     re.IGNORECASE,
 )
+_CENSORED = re.compile(r"[<>≤≥] ?[0-9.]")
 _WHOLE = re.compile(r"[0-9]+")
 
 
@@ -36,12 +37,16 @@ class Head:
 
     @cached_property
     def _kinds(self) -> dict[int, list[Kind]]:
-        return {i: [kind_of(cell, self.na) for cell in row] for i, row in self.rows.items()}
+        return {
+            i: [Kind.TEXT if self._is_comment(i) else kind_of(cell, self.na) for cell in row]
+            for i, row in self.rows.items()
+        }
 
     @cached_property
     def _usual(self) -> list[int]:
         """Rows that are surely data: the later ones of the commonest length."""
-        later = list(self.rows)[len(self.rows) // 2 :]
+        rows = [i for i, kinds in self._kinds.items() if Kind.NUMBER in kinds] or list(self.rows)
+        later = rows[len(rows) // 2 :]
         length = mode(len(self.rows[i]) for i in later)
         return [i for i in later if len(self.rows[i]) == length]
 
@@ -74,6 +79,9 @@ class Head:
         kinds = self._kinds[i]
         return sum(kinds[j] is kind for j in self.number_columns if j < len(kinds))
 
+    def _is_comment(self, i: int) -> bool:
+        return bool(re.match(COMMENT, self.rows[i][0]))
+
     def _is_data(self, i: int) -> bool:
         enough = min(2, len(self.number_columns))
         return self._count(i, Kind.NUMBER) >= enough and not self._count(i, Kind.TEXT)
@@ -101,7 +109,7 @@ class Head:
             return False
         if self.rows[i][0].startswith("#") and len(cells) != self.length:
             return False
-        words = [kind_of(cell, self.na) is Kind.TEXT for cell in cells]
+        words = [kind_of(c, self.na) is Kind.TEXT and not _CENSORED.match(c) for c in cells]
         if len(cells) < self.length:
             return sum(words) >= 2 and Kind.NUMBER not in self._kinds[i]
         over_numbers = [j for j in self.number_columns if words[j]]
@@ -111,6 +119,10 @@ class Head:
     def _names(self, i: int) -> list[str]:
         """The row's cells, less the # that numpy.savetxt and others put before a header."""
         first, *rest = (" ".join(cell.split()) for cell in self.rows[i])
+        if self.delimiter == "\t" and not rest and len(first.split()) == self.length:
+            return first.split()
+        if kind_of(first) is Kind.MISSING:
+            return [first, *rest]
         if first == "#" and self.delimiter == " " and len(rest) >= self.length:
             return rest
         return [first.lstrip("# ") or first, *rest]
@@ -121,9 +133,9 @@ class Head:
         while block[-1] - 1 in candidates:
             block.append(block[-1] - 1)
 
-        def merit(i: int) -> tuple[bool, int, int]:
-            names = self._names(i)
-            return not self._is_units(i), len(set(filter(None, names[: self.length]))), i
+        def merit(i: int) -> tuple[bool, bool, int, int]:
+            distinct = len(set(filter(None, self._names(i)[: self.length])))
+            return not self._is_units(i), not self._is_comment(i), distinct, i
 
         return self._header_at(max(block, key=merit))
 
@@ -150,6 +162,8 @@ class Head:
             return False
         if row == ["", *map(str, range(len(row) - 1))]:
             return True
+        if self._count(i, Kind.MISSING):
+            return False
         numbered = [j for j in self.number_columns if kinds[j] is Kind.NUMBER]
         names = [row[j] for j in numbered]
         if len(set(names)) < len(names) or not all(map(_WHOLE.fullmatch, names)):

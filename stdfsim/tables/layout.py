@@ -11,7 +11,7 @@ from stdfsim.errors import InputError
 from stdfsim.tables.cells import Body, Column, Grid
 from stdfsim.tables.header import Head, Header
 from stdfsim.tables.limits import HEAD_ROWS, check_shape
-from stdfsim.tables.spelling import Kind, kind_of
+from stdfsim.tables.spelling import COMMENT, Kind, kind_of
 
 _FOOTER_ROWS = 30
 _DATA_ROWS_SEEN = 100
@@ -31,7 +31,7 @@ def find_body(grid: Grid, na: Collection[str]) -> Body:
     head = _head(grid, rows, na)
     header = head.header()
     body = rows[rows > header.last_above_body]
-    body = body[~grid.column(0, body).matching(r"^#(\s|#|$)")]
+    body = body[~grid.column(0, body).matching(COMMENT)]
     body = body[: len(body) - _footer_length(grid, body, head)]
     if not len(body):
         raise InputError("there are no rows of data")

@@ -11,6 +11,7 @@ MISSING = frozenset(
 GAP = "[ \xa0\u2009\u202f'’]"  # between thousands, whatever the decimal mark
 MINUS = "[−–]"
 UNIT = "[%$€£¥]"
+COMMENT = r"^#(\s|#|$)"  # unlike #N/A, or #12 as a label
 INFINITY = "[-+]?(?:inf|infinity|∞)"
 
 

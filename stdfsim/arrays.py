@@ -23,14 +23,6 @@ def as_points(x: ArrayLike, d: int) -> Floats:
     return points
 
 
-def on_simplex(x: Floats) -> tuple[Floats, Floats]:
-    """Each point over its sum, and the sums. The origin goes to the centre, with sum 0."""
-    size = x.sum(axis=1)
-    direction = np.full_like(x, 1 / x.shape[1])
-    np.divide(x, size[:, None], out=direction, where=size[:, None] > 0)
-    return direction, size
-
-
 def pickands_grid(T: int) -> Floats:
     """The T + 1 points (1 − t/T, t/T), t = 0…T."""
     steps = np.arange(T + 1)

@@ -1,0 +1,56 @@
+"""What every estimator of L offers."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from stdfsim.arrays import Floats
+from stdfsim.estimators.sample import Sample
+from stdfsim.estimators.thresholds import Thresholds, threshold_problems, threshold_values
+from stdfsim.registry import Component, Registry
+from stdfsim.settings import Problem, SettingsError, Whole
+
+Clip = Annotated[bool, Field(description="keep estimates between max x and Σ x")]
+Kappa = Annotated[Whole | None, Field(ge=1, description="the largest k used; default n − 1")]
+
+
+class Estimator(Component):
+    @abstractmethod
+    def evaluate(self, sample: Sample, x: Floats) -> Floats:
+        """The estimates at x of shape (points, d): one row for each k, or else a single row."""
+
+    def thresholds(self, n: int) -> Floats | None:
+        """The k of each row of `evaluate`, or None for an estimator without one."""
+        return None
+
+    def problems(self, n: int, d: int) -> Iterator[Problem]:
+        """Why it cannot serve a sample of this shape. Overrides add to `super().problems`."""
+        yield from ()
+
+    def require(self, n: int, d: int) -> None:
+        if problems := list(self.problems(n, d)):
+            raise SettingsError(problems)
+
+
+class WithThresholds(Estimator):
+    """An estimator that has to be given a k."""
+
+    k: Thresholds
+
+    def thresholds(self, n: int) -> Floats:
+        return threshold_values(self.k, n)
+
+    def problems(self, n: int, d: int) -> Iterator[Problem]:
+        yield from super().problems(n, d)
+        yield from threshold_problems(self.k, n)
+
+
+def clipped(values: Floats, x: Floats) -> Floats:
+    """Estimates whose last axis runs over the points, brought between max x and Σ x."""
+    return np.minimum(np.maximum(values, x.max(axis=1)), x.sum(axis=1))
+
+
+ESTIMATORS: Registry[Estimator] = Registry("estimator")

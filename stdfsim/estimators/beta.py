@@ -1,0 +1,58 @@
+"""The empirical beta estimator of Kiriliouk, Segers and Tafakori (2018)."""
+
+import numpy as np
+
+from stdfsim.arrays import Floats, Ints
+from stdfsim.estimators.base import ESTIMATORS, Clip, WithThresholds, clipped
+from stdfsim.estimators.compiling import inner, kernel
+from stdfsim.estimators.sample import Sample
+
+
+@inner
+def _binomial_cdf(n: int, p: float, cdf: Floats) -> None:
+    """Put P(Binomial(n, p) < r) in cdf[r], for r = 0…n + 1, by recurrence from the mode."""
+    mass = cdf[1:]
+    low = high = min(int((n + 1) * p), n)
+    mass[low] = total = 1.0
+    while high < n and mass[high] > 1e-20:
+        mass[high + 1] = mass[high] * ((n - high) * p / ((high + 1) * (1 - p)))
+        high += 1
+        total += mass[high]
+    while low > 0 and mass[low] > 1e-20:
+        mass[low - 1] = mass[low] * (low * (1 - p) / ((n - low + 1) * p))
+        low -= 1
+        total += mass[low]
+    cdf[: low + 1], mass[high + 1 :] = 0.0, 1.0
+    for count in range(low, high + 1):
+        mass[count] = cdf[count] + mass[count] / total
+
+
+@kernel("u4[:, ::1], f8[:, ::1], f8[::1]")
+def _beta(ranks: Ints, x: Floats, k: Floats) -> Floats:
+    d, n = ranks.shape
+    out, cdf, inside = np.empty((len(k), len(x))), np.empty(n + 2), np.empty(n)
+    for m in range(len(k)):
+        for p in range(len(x)):
+            inside[:] = 1.0
+            for j in range(d):
+                _binomial_cdf(n, min(k[m] * x[p, j] / n, 1.0), cdf)
+                column = ranks[j]
+                for i in range(n):
+                    inside[i] *= cdf[column[i]]
+            outside = 0.0
+            for i in range(n):
+                outside += 1 - inside[i]
+            out[m, p] = outside / k[m]
+    return out
+
+
+@ESTIMATORS.register
+class Beta(WithThresholds):
+    """L̂_k with the empirical beta copula in place of the empirical copula."""
+
+    name = "beta"
+    clip: Clip = True
+
+    def evaluate(self, sample: Sample, x: Floats) -> Floats:
+        values = _beta(sample.ranks, x, self.thresholds(sample.n))
+        return clipped(values, x) if self.clip else values

@@ -1,0 +1,53 @@
+"""How kernels are compiled: once, and then loaded from a cache on disk."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_KERNELS: list[tuple[Any, str]] = []
+
+
+def inner(function: F) -> F:
+    """Compile a function that only kernels call. It is cached as part of them."""
+    return numba.njit(error_model="numpy", no_cpython_wrapper=True)(function)
+
+
+def kernel(arguments: str) -> Callable[[F], F]:
+    """Compile a function that Python calls, with these argument types in numba's notation."""
+
+    def decorate(function: F) -> F:
+        try:
+            compiled = numba.njit(error_model="numpy", cache=True)(function)
+        except RuntimeError:  # neither the package's folder nor the user's cache can be written
+            compiled = numba.njit(error_model="numpy")(function)
+        _KERNELS.append((compiled, f"({arguments},)"))
+        return compiled
+
+    return decorate
+
+
+def compile_kernels(notify: Callable[[str], None]) -> None:
+    """Fill the cache, so that workers need not each compile, and say so if there is work to do."""
+    with event.install_listener("numba:compile", _Notice(notify)):
+        for compiled, signature in _KERNELS:
+            with suppress(OSError):  # on a full disk the kernel is compiled but not saved
+                compiled.compile(signature)
+
+
+class _Notice(event.Listener):
+    def __init__(self, notify: Callable[[str], None]) -> None:
+        self._notify = notify
+        self._said = False
+
+    def on_start(self, _: object) -> None:
+        if not self._said:
+            self._notify("Compiling the kernels. This happens once and takes a few seconds.")
+        self._said = True
+
+    def on_end(self, _: object) -> None:
+        pass

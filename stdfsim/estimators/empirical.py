@@ -1,0 +1,18 @@
+"""The empirical estimator."""
+
+import numpy as np
+
+from stdfsim.arrays import Floats
+from stdfsim.estimators.base import ESTIMATORS
+from stdfsim.estimators.linear import AtEachK
+from stdfsim.estimators.sample import Sample
+
+
+@ESTIMATORS.register
+class Empirical(AtEachK):
+    """L̂_k: the rows among the ⌊k·x_j⌋ largest of some column j, over k."""
+
+    name = "empirical"
+
+    def _terms(self, sample: Sample, x: Floats) -> tuple[Floats, Floats]:
+        return np.ones((1, 1)), np.ones((1, 1))

@@ -1,0 +1,116 @@
+"""The kernel estimator of Beirlant, Escobar-Bach, Goegebeur and Guillou (2016)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from pydantic import Field
+
+from stdfsim.arrays import Floats, Ints
+from stdfsim.estimators.base import ESTIMATORS, Clip, Estimator, WithThresholds, clipped
+from stdfsim.estimators.compiling import inner, kernel
+from stdfsim.estimators.kernels import RANKS, add_counts, bounds, on_simplex, sweep
+from stdfsim.estimators.linear import UpToKappa
+from stdfsim.estimators.sample import Sample
+from stdfsim.estimators.second_order import NEGLIGIBLE, PAPER_A
+from stdfsim.estimators.thresholds import past_n
+from stdfsim.settings import Number, Problem, Whole
+
+
+@inner
+def _at_nodes(entered: Ints, x: Floats, k: int, scale: float, nodes: Floats, values: Floats,
+              cuts: Ints) -> None:  # fmt: skip
+    """Put L̂ at the thresholds scale·k·j/(k + 1), j = 1…k, in `values`."""
+    step = scale * k / (k + 1)
+    values[:k] = 0.0
+    add_counts(entered, x, nodes[:k], step, 1 / step, values, cuts)
+    for j in range(k):
+        values[j] /= nodes[j]
+
+
+@inner
+def _weighted_mean(values: Floats, weights: Floats, k: int) -> float:
+    total = mass = 0.0
+    for j in range(k):
+        total += weights[j] * values[j]
+        mass += weights[j]
+    return total / mass
+
+
+@kernel(f"{RANKS}, f8[:, ::1], f8[::1], i8, f8")
+def _corrected(ranks: Ints, order: Ints, x: Floats, k: Floats, k1: int, tau: float) -> Floats:
+    top = max(k1, int(bounds(k)[0]))
+    entered = np.empty((len(ranks), ranks.shape[1] + 1), np.uint32)
+    cuts = np.empty((3, top), np.uint32)
+    nodes, weights, powers, values = np.empty(top), np.empty(top), np.empty(top), np.empty(top)
+    # u_j is j up to a factor, so one table of powers serves every k. The unit keeps it finite.
+    unit = np.sqrt(top)
+    for j in range(top):
+        nodes[j] = j + 1
+        weights[j] = (nodes[j] / unit) ** tau
+    out, smoothed = np.empty((len(k), len(x))), np.empty(3)
+    for p in range(len(x)):
+        sweep(ranks, order, x[p], float(top), entered)
+        for m in range(2, -1, -1):  # ends with the values at k1 itself
+            _at_nodes(entered, x[p], k1, PAPER_A**m, nodes, values, cuts)
+            smoothed[m] = _weighted_mean(values, weights, k1)
+        at_x, at_rx = abs(smoothed[1] - smoothed[0]), abs(smoothed[2] - smoothed[1]) * PAPER_A
+        rho = 1 - np.log(at_rx / at_x) / np.log(PAPER_A)
+        rho = rho if min(at_x, at_rx) >= NEGLIGIBLE and rho <= -0.1 else -1.0
+
+        for j in range(top):
+            powers[j] = (nodes[j] / unit) ** -rho
+        centre, covariance, variance = bounds(powers[:k1])[1] / k1, 0.0, 0.0
+        for j in range(k1):
+            covariance += (powers[j] - centre) * (values[j] - values[0])
+            variance += (powers[j] - centre) ** 2
+        for i in range(len(k)):
+            size = int(k[i])
+            _at_nodes(entered, x[p], size, 1.0, nodes, values, cuts)
+            slope = covariance / variance * (k1 / (k1 + 1) * (size + 1) / size) ** rho
+            bias = slope * _weighted_mean(powers, weights, size)
+            out[i, p] = _weighted_mean(values, weights, size) - bias
+    return out
+
+
+class _Kernel(Estimator):
+    tau: Number = Field(5.0, gt=-0.5, le=30, description="the power τ of the kernel (τ + 1)·u^τ")
+    k1: Whole | None = Field(None, ge=2, description="the k of ρ̃ and α̃; default n − 10")
+    clip: Clip = True
+
+    def problems(self, n: int, d: int) -> Iterator[Problem]:
+        yield from super().problems(n, d)
+        yield from past_n(("k1",), self.k1, n)
+
+    def _at(self, sample: Sample, x: Floats, k: Floats) -> Floats:
+        k1 = self.k1 or max(sample.n - 10, 2)
+        values = _corrected(sample.ranks, sample.order, x, k, k1, self.tau)
+        return clipped(values, x) if self.clip else values
+
+
+@ESTIMATORS.register
+class Kernel(_Kernel, WithThresholds):
+    """A kernel mean of L̂ over the thresholds up to k, less its fitted bias."""
+
+    name = "kernel"
+
+    def problems(self, n: int, d: int) -> Iterator[Problem]:
+        problems = list(super().problems(n, d))
+        yield from problems
+        if not problems and (self.thresholds(n) % 1).any():
+            yield Problem(("k",), f"{self.name} needs whole numbers")
+
+    def evaluate(self, sample: Sample, x: Floats) -> Floats:
+        return self._at(sample, x, self.thresholds(sample.n))
+
+
+@ESTIMATORS.register
+class KernelAggregate(_Kernel, UpToKappa):
+    """The median of kernel over a grid of k."""
+
+    name = "kernel_agg"
+    steps: Whole = Field(20, ge=1, le=1000, description="values of k, evenly spaced up to kappa")
+
+    def evaluate(self, sample: Sample, x: Floats) -> Floats:
+        directions, sizes = on_simplex(x)
+        k = np.unique(np.ceil(self._kappa(sample.n) * np.arange(1, self.steps + 1) / self.steps))
+        return (sizes * np.median(self._at(sample, directions, k), axis=0))[None]

@@ -1,0 +1,127 @@
+"""The paper's Δ̂, its estimators of ρ and M, and the ρ̂ that goes into a correction."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, PlainValidator, WithJsonSchema
+
+from stdfsim.arrays import Floats, pickands_grid
+from stdfsim.estimators.base import Estimator
+from stdfsim.estimators.compiling import kernel
+from stdfsim.estimators.sample import Sample
+from stdfsim.estimators.thresholds import past_n
+from stdfsim.settings import Problem, Whole, parse_number, shown
+
+# A Δ̂ smaller than this is a rounded 0.
+NEGLIGIBLE = 1e-12
+# The paper's a, and the r of its ρ̂.
+PAPER_A = 0.4
+
+KRho = Annotated[Whole | None, Field(ge=1, description="the k of ρ̂; default ⌊0.99·n⌋")]
+
+
+def default_k_rho(n: int) -> int:
+    return 99 * n // 100
+
+
+def delta(sample: Sample, x: Floats, k: Floats, a: float) -> Floats:
+    """Δ̂_{k,a}(x) = L̂_{ak}(x) − L̂_k(x), as (len(k), points)."""
+    values = sample.empirical(x, np.concatenate([a * k, k]))
+    return values[: len(k)] - values[len(k) :]
+
+
+def m_ratio(sample: Sample, x: Floats, k: Floats, a: float) -> Floats:
+    """The estimate of M(x) / M(½,…,½), as (len(k), points); NaN where Δ̂(½,…,½) is 0."""
+    deltas = delta(sample, np.vstack([x, np.full(sample.d, 0.5)]), k, a)
+    centre = deltas[:, -1:]
+    return deltas[:, :-1] / np.where(abs(centre) < NEGLIGIBLE, np.nan, centre)
+
+
+def rho_hat(sample: Sample, x: Floats, k: float, a: float = PAPER_A, r: float = PAPER_A) -> Floats:
+    """The paper's ρ̂ at each point, with its ∧ 0; NaN where a Δ̂ is 0."""
+    return _rho_from(sample.empirical(x, (k, a * k, r * k, a * r * k)).T, r)
+
+
+@kernel("f8[:, ::1], f8")
+def _rho_from(estimates: Floats, r: float) -> Floats:
+    rho = np.empty(len(estimates))
+    for p in range(len(rho)):
+        at_x = abs(estimates[p, 1] - estimates[p, 0])
+        at_rx = abs(estimates[p, 3] - estimates[p, 2]) * r
+        defined = min(at_x, at_rx) >= NEGLIGIBLE
+        rho[p] = min(1 - np.log(at_rx / at_x) / np.log(r), 0.0) if defined else np.nan
+    return rho
+
+
+@kernel("f8[::1]")
+def _guarded(rho: Floats) -> Floats:
+    """−1 for a ρ̂ that is undefined or above −0.1, where b explodes; nothing below −10."""
+    safe = np.empty(len(rho))
+    for p in range(len(rho)):
+        safe[p] = max(rho[p], -10.0) if rho[p] <= -0.1 else -1.0
+    return safe
+
+
+def pooled_rho(sample: Sample, k_rho: int | None = None) -> float:
+    """The mean of the guarded ρ̂ over fixed points of the simplex."""
+    k = k_rho or default_k_rho(sample.n)
+
+    def compute() -> float:
+        values = _guarded(rho_hat(sample, pooling_points(sample.d), k)).tolist()
+        return sum(values) / len(values)
+
+    return sample.shared(("rho", k), compute)
+
+
+@cache
+def pooling_points(d: int) -> Floats:
+    """For d = 2, (1 − t/30, t/30). Above, the centre, and each column in turn reweighted."""
+    if d == 2:
+        return pickands_grid(30)[1:-1]
+    tilted = [1 + (factor - 1) * np.eye(d) for factor in (1 / 8, 1 / 4, 1 / 2, 2, 4, 8)]
+    points = np.vstack([np.ones(d), *tilted])
+    return points / points.sum(axis=1, keepdims=True)
+
+
+def _parse_rho(value: object) -> str | float:
+    if isinstance(value, str) and value.strip().casefold() in ("pooled", "pointwise"):
+        return value.strip().casefold()
+    try:
+        if -100 <= (number := parse_number(value)) < 0:
+            return float(number)
+    except ValueError:
+        pass
+    raise ValueError(f"should be pooled, pointwise or a number in [-100, 0), not {shown(value)}")
+
+
+_NEGATIVE = {"type": "number", "minimum": -100, "exclusiveMaximum": 0}
+
+
+class WithKRho(Estimator):
+    """An estimator that reads the bias off the threshold k_rho."""
+
+    k_rho: KRho = None
+
+    def problems(self, n: int, d: int) -> Iterator[Problem]:
+        yield from super().problems(n, d)
+        yield from past_n(("k_rho",), self.k_rho, n)
+
+
+class WithRho(WithKRho):
+    """An estimator whose correction needs a value of ρ."""
+
+    rho: Annotated[
+        Literal["pooled", "pointwise"] | float,
+        PlainValidator(_parse_rho),
+        WithJsonSchema({"anyOf": [{"enum": ["pooled", "pointwise"]}, _NEGATIVE]}),
+    ] = Field("pooled", description="pooled, pointwise or a negative number")
+
+    def _rho(self, sample: Sample, x: Floats) -> float | Floats:
+        """One number for all points, or one for each."""
+        if self.rho == "pooled":
+            return pooled_rho(sample, self.k_rho)
+        if self.rho == "pointwise":
+            return _guarded(rho_hat(sample, x, self.k_rho or default_k_rho(sample.n)))
+        return self.rho

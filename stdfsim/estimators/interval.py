@@ -1,0 +1,50 @@
+"""An interval for L that allows for the remaining bias."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from stdfsim.arrays import Floats
+from stdfsim.errors import InputError
+from stdfsim.estimators.sample import Sample
+
+MIN_ROWS = 30
+
+
+def interval(sample: Sample, x: Floats, estimate: Floats, level: float) -> tuple[Floats, Floats]:
+    """The ends of an interval for L at x (points, d), each shaped as `estimate`, which it holds."""
+    if not 0 < level < 1:
+        raise InputError(f"level must be between 0 and 1, not {level}")
+    if sample.n < MIN_ROWS:
+        raise InputError(f"an interval needs at least {MIN_ROWS} rows, not {sample.n}")
+    centre, error = sample.shared(
+        ("interval", x.tobytes()),
+        lambda: np.array([_extrapolate(sample, point) for point in x]).reshape(-1, 2).T,
+    )
+    margin = -NormalDist().inv_cdf((1 - level) / 2) * error
+    lower, upper = np.clip([centre - margin, centre + margin], x.max(axis=1), x.sum(axis=1))
+    return np.minimum(lower, estimate), np.maximum(upper, estimate)
+
+
+def near_independence(sample: Sample) -> bool:
+    """Whether the extremes may be independent, in which case the interval tends to lie too low."""
+    centre, error = _extrapolate(sample, np.ones(sample.d))
+    return bool(sample.d - centre < 0.15 * (sample.d - 1) + 2 * error)
+
+
+def _extrapolate(sample: Sample, x: Floats) -> tuple[float, float]:
+    """L̂ extrapolated linearly to the threshold 0, and its standard error."""
+    if np.count_nonzero(x) < 2:
+        return float(x.sum()), 0.0
+    size, columns = x.max(), np.flatnonzero(x)
+    reach = sample.n * min(0.3 * (400 / sample.n) ** 0.25, 0.5)
+    direction = x[columns, None] / size
+    entries = (sample.ranks[columns] - 0.5) / (reach * direction)
+    weights = np.where(entries < 1, 4 - 6 * np.minimum(entries, 1), 0) / reach
+    first = np.take_along_axis(weights, entries.argmin(axis=0)[None], axis=0)[0]
+    leads = (entries == entries.min(axis=0)) & (entries < 1)
+    slopes = np.minimum(leads.sum(axis=1) / (reach * direction[:, 0]), 1)
+    slopes *= min(1, (entries.min(axis=0) < 1).sum() / max(leads.sum(), 1))
+    centre = direction.sum() - (weights.sum() - first.sum())
+    variance = sample.n * (first - slopes @ weights).var() + (2 / reach) ** 2
+    return size * centre, 1.1 * size * variance**0.5

@@ -3,7 +3,7 @@
 from stdfsim.errors import InputError
 from stdfsim.limits import MAX_N, MAX_SAMPLE_VALUES
 
-MIN_ROWS = 20
+MIN_ROWS = 30
 MAX_BYTES = 1_000_000_000  # once unpacked
 MAX_FILE_COLUMNS = 2_000  # used or not
 HEAD_ROWS = 1_000  # the header is looked for in these

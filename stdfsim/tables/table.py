@@ -60,6 +60,8 @@ def make_table(
             f"dropped {dropped.sum():,} of {len(values):,} rows for a missing value, first "
             f"row {body.rows[row]} (column {shown(names[gaps[row].argmax()])})"
         )
+    if left_out:
+        body.notices.append(f"columns left out: {_with_reasons(left_out)}")
     check_values(values, names, body.rows)
     values = values[~dropped]
     body.notices.extend(suspected_codes(values, names))
@@ -106,10 +108,14 @@ def _measurements(body: Body, na: Collection[str]) -> _Choice:
     left_out = {body.columns[j].name: str(why) for j, why in reasons.items() if j not in readings}
     if len(readings) < 2:
         found = f"only {shown(body.columns[min(readings)].name)} is" if readings else "none is"
-        others = ", ".join(f"{shown(name)} ({why})" for name, why in list(left_out.items())[:12])
+        others = _with_reasons(left_out)
         hint = f"; left out: {others}; choose with {option('columns')}" if others else ""
         raise InputError(f"two columns of numbers are needed, and {found} usable{hint}")
     return readings, left_out
+
+
+def _with_reasons(left_out: dict[str, str]) -> str:
+    return ", ".join(f"{shown(name)} ({why})" for name, why in left_out.items())
 
 
 def _names_in_use(file_columns: Sequence[str], positions: list[int]) -> tuple[str, ...]:

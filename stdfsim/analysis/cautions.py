@@ -1,0 +1,75 @@
+"""Reasons to trust an answer less than its digits suggest."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from stdfsim.analysis.answer import Answer
+from stdfsim.analysis.exceedance import Exceedance
+from stdfsim.arrays import Floats
+from stdfsim.settings import shown
+
+_FEW_ROWS = 400  # the smallest n at which the intervals' coverage is measured
+_HEAVY_TIES = 0.15  # From about here, rounding moves χ by 0.01.
+_FEW_EXTREMES = 20
+_FAR_BEYOND = 100  # times the length of the record
+
+
+def cautions(answer: Answer, exceedance: Exceedance | None = None) -> list[str]:
+    found = list(_about_estimates(answer))
+    if exceedance and not exceedance.counted:
+        found += _about_exceedance(exceedance, answer.sample.n)
+    return found
+
+
+def _about_estimates(answer: Answer) -> Iterator[str]:
+    if answer.near_independence:
+        yield (
+            "the data look close to asymptotic independence, where the estimates overstate the "
+            "dependence of far extremes and the intervals often miss"
+        )
+    if answer.sample.n < _FEW_ROWS:
+        yield f"{answer.sample.n} rows are few for a study of extremes; take the figures as rough"
+    if answer.sample.tied:
+        columns = zip(answer.table.columns, answer.table.values.T, strict=True)
+        heavy = [shown(name) for name, column in columns if _tied_share(column) > _HEAVY_TIES]
+        if heavy:
+            yield (
+                f"many values in the tail of {', '.join(heavy)} are ties; they are broken at "
+                "random, which blurs the dependence, and the intervals do not allow for that"
+            )
+
+
+def _tied_share(column: Floats) -> float:
+    """The share of a tail that one of its values ties with, on average, in the worst tail.
+
+    The tails are deep because the bias correction reads thresholds far into the sample.
+    """
+    counts = np.unique(column, return_counts=True)[1][::-1]
+    others = np.repeat(counts - 1, counts)
+    tops = (max(2, int(share * len(column))) for share in (0.1, 0.5, 0.75))
+    return max(others[:top].mean() / top for top in tops)
+
+
+def _about_exceedance(exceedance: Exceedance, n: int) -> Iterator[str]:
+    for margin in exceedance.margins:
+        p = margin.chance.probability
+        if margin.counted:
+            yield (
+                f"{margin.event} is not extreme (the fitted tail begins at "
+                f"{margin.threshold:.4g}), so its probability is counted and the joint ones are rough"
+            )
+        elif p == 0 and margin.shape < 0:
+            end = margin.threshold + (1 if margin.lower_tail else -1) * margin.scale / margin.shape
+            yield (
+                f"{margin.event} is beyond {end:.4g}, where the fitted tail ends, so it gets "
+                "probability 0; that end is itself an estimate"
+            )
+        elif p * n * _FAR_BEYOND < 1:
+            yield f"{margin.event} is far beyond the data, so its probability is very uncertain"
+    p_each = [margin.chance.probability for margin in exceedance.margins]
+    if exceedance.both and 0 < n * min(p_each) < _FEW_EXTREMES * sum(p_each):
+        yield (
+            "one level is so much rarer than the other that few rows bear on the probability of "
+            "both; it can be no more than that of the rarer level, and is otherwise unreliable"
+        )

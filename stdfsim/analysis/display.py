@@ -1,0 +1,106 @@
+"""The answer as text for a person to read."""
+
+from collections.abc import Sequence
+
+from rich.cells import cell_len
+
+from stdfsim.analysis.answer import Answer, Estimate
+from stdfsim.analysis.exceedance import Chance, Exceedance
+from stdfsim.analysis.sentence import sentence
+from stdfsim.report.text import terminal_text
+
+
+def as_table(answer: Answer, exceedance: Exceedance | None) -> str:
+    parts = [_data(answer), _estimates(answer)]
+    if answer.sample.d > 2:
+        parts.append(_pairs(answer))
+    parts.append(terminal_text(sentence(answer)))
+    if exceedance:
+        parts += [_chances(exceedance), _method(answer, exceedance)]
+    return "\n\n".join(parts) + "\n"
+
+
+def _data(answer: Answer) -> str:
+    table = answer.table
+    names = (name + " (lower tail)" * (name in table.lower) for name in table.columns)
+    ties = "; ties broken at random" if answer.sample.tied else ""
+    return _aligned(
+        [
+            ["Columns", ", ".join(names)],
+            ["Rows", f"{answer.sample.n:,} used, {table.rows_dropped:,} dropped{ties}"],
+            ["ρ̂", f"{answer.rho:.2f}"],
+        ]
+    )
+
+
+def _estimates(answer: Answer) -> str:
+    named = [(_at(estimate), estimate) for estimate in answer.estimates]
+    named += [(f"Extremal coefficient {_at(e)}", e) for e in answer.extremal_coefficient]
+    named += [("χ = 2 − L(1, 1)", estimate) for estimate in answer.chi]
+    rows = [
+        ["", "estimator", "estimate", f"{100 * answer.level:g}% interval" if answer.level else ""]
+    ]
+    previous = None
+    for name, e in named:
+        size = sum(e.x)
+        form = ".3f" if size == 0 or 0.5 <= size < 1e4 else "#.3g"
+        ends = "" if e.lower is None else f"{e.lower:{form}} to {e.upper:{form}}"
+        rows.append([name * (name != previous), e.label, f"{e.value:{form}}", ends])
+        previous = name
+    return _aligned(rows)
+
+
+def _at(estimate: Estimate) -> str:
+    x = [f"{value:.4g}" for value in estimate.x]
+    return f"L({x[0]}, …, {x[0]})" if len(x) > 3 and len(set(x)) == 1 else f"L({', '.join(x)})"
+
+
+def _pairs(answer: Answer) -> str:
+    names = answer.table.columns
+    rows = [
+        [name, *(f"{chi:.3f}" for chi in row)]
+        for name, row in zip(names, answer.chi_matrix, strict=True)
+    ]
+    title = f"χ of each pair, by {answer.extremal_coefficient[0].label}"
+    return f"{title}\n{_aligned([['', *names], *rows])}"
+
+
+def _chances(exceedance: Exceedance) -> str:
+    def row(event: str, chance: Chance) -> list[str]:
+        period = chance.return_period
+        if period is None:
+            written = "none"
+        else:
+            rounded = float(f"{period:.3g}")  # More digits would claim too much.
+            written = (
+                f"{rounded:,.10g} observations" if rounded < 1e9 else f"{rounded:g} observations"
+            )
+        return [event, f"{chance.probability:.3g}", written, f"{chance.observed:,}"]
+
+    rows = [["", "probability", "return period", "rows seen"]]
+    rows += [row(margin.event, margin.chance) for margin in exceedance.margins]
+    if len(exceedance.margins) > 1:
+        rows.append(row("at least one", exceedance.at_least_one))
+    if exceedance.both:
+        rows.append(row("both", exceedance.both))
+    return _aligned(rows)
+
+
+def _method(answer: Answer, exceedance: Exceedance) -> str:
+    if exceedance.counted:
+        return "No level is extreme, so these are the frequencies in the data."
+    return (
+        f"By {answer.extremal_coefficient[0].label}, with generalised Pareto tails fitted to the "
+        f"{exceedance.top:,} most extreme values of each column.\n"
+        "The tails are less certain than L: try another --top to see how much."
+    )
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> str:
+    cells = [[terminal_text(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    padded = (
+        (cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
+        for row in cells
+    )
+    return "\n".join("   ".join(row).rstrip() for row in padded)

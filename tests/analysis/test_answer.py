@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import stdfsim
+from stdfsim.analysis.cautions import cautions
+from stdfsim.analysis.sentence import sentence
+from stdfsim.errors import InputError
+
+
+def test_it_agrees_with_the_python_functions_on_tied_data(answer, data):
+    tied = data[:, :2].round(1)
+    result = answer(tied, at=["0.3,0.7"], level=0.9)
+    x = [[0.3, 0.7], [1, 1]]
+    expected = [stdfsim.estimate(tied, x), *stdfsim.confidence_interval(tied, x, level=0.9)]
+    found = [(e.value, e.lower, e.upper) for e in result.estimates + result.extremal_coefficient]
+    assert_allclose(np.transpose(found), expected)
+    (chi,) = result.chi
+    assert_allclose([chi.value, chi.upper, chi.lower], 2 - np.array(found[1]))
+    assert chi.lower < 2 - 2**0.5 < chi.upper
+
+
+def test_the_order_of_tied_rows_is_no_dependence(answer):
+    values = np.random.default_rng(0).poisson(0.7, (2000, 2))
+    as_drawn, in_order = answer(values), answer(values[np.lexsort(values.T)])
+    assert as_drawn.chi == in_order.chi
+    assert in_order.chi[0].value < 0.15
+
+
+def test_each_threshold_has_its_row(answer, data):
+    result = answer(data, estimator=["empirical", "ring_agg"], k="50,100", at=["1,2,0"])
+    assert [e.k for e in result.estimates] == [50, 100, None]
+    expected = stdfsim.estimate(data, [1, 2, 0], "empirical", k=[50, 100])
+    assert [e.value for e in result.estimates[:2]] == expected.ravel().tolist()
+
+
+def test_pairwise_chi_is_that_of_the_pair_alone(answer, data):
+    matrix = answer(data).chi_matrix
+    assert matrix[0, 2] == matrix[2, 0] == answer(data[:, [0, 2]]).chi[0].value
+    assert matrix.diagonal().tolist() == [1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"estimator": ["ring"], "k": "1001"}, "ring: k: 1001 is past n = 1000"),
+        ({"estimator": ["ring_aggc"]}, "needs d = 2"),
+    ],
+)
+def test_an_estimator_that_does_not_fit_the_data(answer, data, options, cause):
+    with pytest.raises(InputError, match=cause):
+        answer(data, **options)
+
+
+def test_sentences(answer, data):
+    pair = answer(data[:, :2] * [1, -1], lower=["b"])
+    assert sentence(pair) == (
+        "When a is extremely high, b is extremely low as well about "
+        f"{answer(data[:, :2]).chi[0].value:.0%} of the time."
+    )
+    assert "3 columns act like about 1.7 independent ones (95% interval: 1." in sentence(
+        answer(data, level=0.95)
+    )
+
+
+def test_cautions(answer, data):
+    pair = data[:, :2]
+    assert cautions(answer(pair)) == cautions(answer(pair.round(2))) == []
+    (ties,) = cautions(answer(np.column_stack([pair[:, 0], np.maximum(pair[:, 1], 1)])))
+    assert "tail of 'b' are ties" in ties
+    assert "100 rows are few" in cautions(answer(pair[:100]))[-1]
+    independent = answer(np.random.default_rng(0).normal(size=(1000, 2)))
+    assert "asymptotic independence" in cautions(independent)[0]
+    assert "come apart" in sentence(independent)

@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+from scipy.stats import genpareto
+
+import stdfsim
+from stdfsim.analysis.cautions import cautions
+from stdfsim.analysis.exceedance import exceedance
+from stdfsim.errors import InputError
+
+
+def test_it_is_the_papers_formula(answer, data):
+    result = exceedance(answer(data), {0: 7.0, 2: 6.5})
+    p = []
+    for column, level in ((data[:, 0], 7), (data[:, 2], 6.5)):
+        threshold = np.sort(column)[-201]
+        fit = genpareto.fit(column[column > threshold] - threshold, floc=0)
+        p.append(0.2 * genpareto.sf(level - threshold, *fit))
+    at_least_one = stdfsim.estimate(data[:, [0, 2]], p).item()
+    assert [m.chance.probability for m in result.margins] == pytest.approx(p, rel=1e-2)
+    assert result.at_least_one.return_period == pytest.approx(1 / at_least_one, rel=1e-2)
+    assert result.both.probability == pytest.approx(sum(p) - at_least_one, rel=1e-2)
+
+
+def test_it_is_near_the_truth(answer):
+    model = stdfsim.make_model("logistic", s=0.5)
+    result = exceedance(answer(model.sample(20_000, np.random.default_rng(0))), {0: 7.0, 1: 7.0})
+    assert result.at_least_one.probability == pytest.approx(2**0.5 * np.exp(-7), rel=0.3)
+
+
+def test_a_lower_tail_mirrors_an_upper_one(answer, data):
+    upper = exceedance(answer(data[:, :2]), {0: 5.0, 1: 6.0})
+    lower = exceedance(answer(data[:, :2] * [1, -1], lower=["b"]), {0: 5.0, 1: -6.0})
+    assert (lower.both, lower.at_least_one) == (upper.both, upper.at_least_one)
+    assert lower.margins[1].event == "b < -6"
+    assert lower.margins[1].threshold == -upper.margins[1].threshold
+
+
+def test_one_column_and_three(answer, data):
+    result = answer(data)
+    one, three = exceedance(result, {1: 6.0}), exceedance(result, dict.fromkeys(range(3), 6.0))
+    assert one.at_least_one == one.margins[0].chance == three.margins[1].chance
+    assert one.both is three.both is None
+    assert three.at_least_one.probability > one.at_least_one.probability
+
+
+def test_ordinary_levels_are_counted(answer, data):
+    result = exceedance(answer(data), {0: 0.0, 1: 0.5})
+    assert result.both.probability == (data[:, :2] > [0, 0.5]).all(axis=1).mean()
+    assert result.at_least_one.probability == (data[:, :2] > [0, 0.5]).any(axis=1).mean()
+
+
+@pytest.mark.parametrize("sign", [1, -1], ids=["dependent", "opposed"])
+def test_probabilities_are_coherent_at_any_levels(answer, data, sign):
+    result = answer(data[:, :2] * [1, sign])
+    for a in (-1e300, 0.0, 1.6, 5.0, 30.0, 1e300):
+        for b in (-9.0, 1.0, 1.8, 8.0):
+            found = exceedance(result, {0: a, 1: b})
+            p = [margin.chance.probability for margin in found.margins]
+            both, either = found.both.probability, found.at_least_one.probability
+            assert 0 <= both <= min(p) <= max(p) <= either <= 1
+            assert both + either == pytest.approx(sum(p))
+
+
+@pytest.mark.parametrize(
+    ("levels", "caution"),
+    [
+        ({0: 2.0, 1: 0.99}, "a > 2 is beyond 0.99"),
+        ({0: 0.5, 1: 0.99}, "a > 0.5 is not extreme"),
+        ({0: 0.82, 1: 0.9948}, "so much rarer"),
+    ],
+)
+def test_cautions_on_bounded_data(answer, data, levels, caution):
+    result = answer(np.exp(-np.exp(-data[:, :2])))
+    assert any(caution in text for text in cautions(result, exceedance(result, levels)))
+
+
+def test_refusals(answer, data):
+    with pytest.raises(InputError, match="at least 40 rows"):
+        exceedance(answer(data[:30]), {0: 5.0})
+    with pytest.raises(InputError, match="--top should be from 20 to 999"):
+        exceedance(answer(data), {0: 5.0}, top=1000)
+    with pytest.raises(InputError, match="column 'a' has too many ties"):
+        exceedance(answer(np.minimum(data, 1)), {0: 5.0})

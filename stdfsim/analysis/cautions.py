@@ -57,7 +57,8 @@ def _about_exceedance(exceedance: Exceedance, n: int) -> Iterator[str]:
         if margin.counted:
             yield (
                 f"{margin.event} is not extreme (the fitted tail begins at "
-                f"{margin.threshold:.4g}), so its probability is counted and the joint ones are rough"
+                f"{margin.threshold:.4g}), so its probability is counted and the joint ones "
+                "are rough"
             )
         elif p == 0 and margin.shape < 0:
             end = margin.threshold + (1 if margin.lower_tail else -1) * margin.scale / margin.shape

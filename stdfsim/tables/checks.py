@@ -55,6 +55,16 @@ def _ends_in_totals(values: Floats) -> bool:
         return bool(sums.all() and (np.abs(last) > np.abs(above).max(axis=0)).any())
 
 
+def suspected_counters(values: Floats, names: Sequence[str]) -> Iterator[str]:
+    """Notices of a column that may be a time or a counter, though its name does not say so."""
+    for name, column in zip(names, values.T, strict=True):
+        if (column[1:] > column[:-1]).all():
+            yield (
+                f"column {shown(name)} rises in every row; if it is a time or a counter, choose "
+                f"the others with {option('columns')}"
+            )
+
+
 def suspected_codes(values: Floats, names: Sequence[str]) -> Iterator[str]:
     """Notices of an extreme such as -999 that lies far from all other values."""
     for name, column in zip(names, values.T, strict=True):

@@ -114,7 +114,10 @@ class Head:
             return sum(words) >= 2 and Kind.NUMBER not in self._kinds[i]
         over_numbers = [j for j in self.number_columns if words[j]]
         numbers = [j for j in self.number_columns if kind_of(cells[j]) is Kind.NUMBER]
-        return not numbers and bool(over_numbers) and sum(words) >= min(2, self.length)
+        dated = Kind.DATE in self._kinds[i][: min(self.number_columns, default=0)]
+        # Beside other names, Na is sodium and not a missing value.
+        several = sum(map(bool, cells)) >= min(2, self.length)
+        return bool(over_numbers) and several and not numbers and not dated
 
     def _names(self, i: int) -> list[str]:
         """The row's cells, less the # that numpy.savetxt and others put before a header."""
@@ -134,7 +137,8 @@ class Head:
             block.append(block[-1] - 1)
 
         def merit(i: int) -> tuple[bool, bool, int, int]:
-            distinct = len(set(filter(None, self._names(i)[: self.length])))
+            names = self._names(i)[: self.length]
+            distinct = len({name for name in names if kind_of(name) is not Kind.MISSING})
             return not self._is_units(i), not self._is_comment(i), distinct, i
 
         return self._header_at(max(block, key=merit))

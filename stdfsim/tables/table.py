@@ -10,7 +10,7 @@ from stdfsim.errors import InputError
 from stdfsim.limits import MAX_DIMENSION
 from stdfsim.settings import shown
 from stdfsim.tables.cells import Body, Column
-from stdfsim.tables.checks import check_values, suspected_codes
+from stdfsim.tables.checks import check_values, suspected_codes, suspected_counters
 from stdfsim.tables.decimals import find_mark, shown_mark
 from stdfsim.tables.numbers import Readings, coded_as_missing, read_numbers
 from stdfsim.tables.options import find_name, option
@@ -65,6 +65,8 @@ def make_table(
     check_values(values, names, body.rows)
     values = values[~dropped]
     body.notices.extend(suspected_codes(values, names))
+    if not columns:
+        body.notices.extend(suspected_counters(values, names))
 
     positions = tuple(readings)
     negated = sorted({_index_in_use(name, file_columns, positions) for name in lower})

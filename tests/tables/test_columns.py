@@ -29,6 +29,11 @@ def test_only_measurements_are_used_unasked(read, lines, name, cell, reason):
     assert table.columns == (("a", "b") if reason else (name, "a", "b"))
 
 
+def test_a_rising_column_is_pointed_out(read, lines):
+    (notice,) = read("t,a,b", *lines("{i}.5,{a},{b}")).notices
+    assert notice.startswith("column 't' rises in every row")
+
+
 def test_columns_of_ranks_are_used(read):
     assert read("a,b", *(f"{i},{7 * i % 60}" for i in range(60))).columns == ("a", "b")
 
@@ -49,7 +54,7 @@ def test_names_that_differ_only_in_case(read, lines, values):
     ("header", "options", "cause"),
     [
         ("s,wave,surge", {"columns": ["wav", "surge"]}, "no column 'wav'; did you mean 'wave'"),
-        ("s,a,b", {"columns": ["a", "4"]}, "no column '4'"),
+        ("s,a,b", {"columns": ["a", "4"]}, "no column 4"),
         ("s,a,b", {"columns": ["a", "A"]}, "'a' is chosen twice"),
         ("s,a,b", {"columns": ["a"]}, "at least two columns"),
         ("s,a,b", {"columns": ["a", "s"]}, "row 2, column 's': 'x' is not a number"),

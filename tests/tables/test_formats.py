@@ -127,7 +127,7 @@ def test_limits_on_size(read, lines, monkeypatch, limit):
 @pytest.mark.parametrize(("width", "limit"), [(101, "100"), (2001, "2,000")])
 def test_limits_on_columns(read, lines, width, limit):
     with pytest.raises(InputError, match=f"{width:,} columns are more than the limit of {limit}"):
-        read(*lines(",".join(["{b}"] * width))[:20])
+        read(*lines(",".join(["{b}"] * width))[:31])
 
 
 def test_a_data_set():

@@ -73,6 +73,7 @@ def test_a_missing_first_row_is_not_a_header(read, lines):
         ("site,2019,2020", "A,{a},{b}", ("2019", "2020")),
         ("date,10384,10385", "2020-01-01,{a:.0f},{b:.0f}", ("10384", "10385")),
         ("m,s", "{a},{b}", ("m", "s")),
+        ("Na,Cl", "{a},{b}", ("Na", "Cl")),
     ],
 )
 def test_names_that_look_like_something_else(read, lines, header, template, names):
@@ -111,6 +112,8 @@ def test_unlabelled_totals_are_refused(read, lines, values):
         ("a b", "{a} {b}", "1.5", " has 1 field where"),
         ("a,b", "{a},{b}", "calm,0.3", ", column 'a': 'calm' is not a number"),
         ("a,b", "{a},{b}", "calm,calm", ", column 'a': 'calm'"),
+        ("a,b", "{a},{b}", "calm,NA", ", column 'a': 'calm'"),
+        ("t,a,b", "1.2.2020,{a},{b}", "1.2.2020,calm,dry", ", column 'a': 'calm'"),
         ("a,b", "{a},{b}", "<0.1,<0.2", ", column 'a': '<0.1'"),
         ("a,b", "{a},{b}", "1.5,-inf", ", column 'b': the value is infinite"),
     ],

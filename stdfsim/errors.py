@@ -8,6 +8,10 @@ class InputError(ValueError):
     """A config, file or argument is wrong. The command line exits with status 2."""
 
 
+class MissingExtraError(InputError):
+    """An optional package is not installed."""
+
+
 class RunError(RuntimeError):
     """A run stopped short or holds failed replicates. The command line exits with status 1."""
 

@@ -13,3 +13,5 @@ MAX_REPLICATE_ROWS = 5_000_000
 MAX_CONFIG_BYTES = 1_000_000
 MAX_CONFIG_DEPTH = 20
 MAX_CONFIG_VALUES = 100_000  # after aliases are expanded
+MAX_LABEL = 200  # characters
+MAX_ENTRIES = 1_000  # models, estimators or metrics

@@ -18,6 +18,10 @@ class Component(Settings):
 
     name: ClassVar[str]
 
+    @classmethod
+    def headline(cls) -> str:
+        return (cls.__doc__ or "").partition("\n")[0]
+
     def spec(self, defaults: bool = True) -> dict[str, Any]:
         """The config entry that builds it again, with or without the settings left at default."""
         return {"name": self.name, **self.model_dump(mode="json", exclude_defaults=not defaults)}

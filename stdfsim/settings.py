@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any, NamedTuple, TypeVar
 
@@ -10,6 +11,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from stdfsim.errors import InputError, suggest
+from stdfsim.limits import MAX_LABEL
 
 Place = tuple[str | int, ...]
 
@@ -44,7 +46,8 @@ class SettingsError(InputError):
 
 def shown(value: object) -> str:
     """A value for a message, cut short."""
-    text = "nothing" if value is None else repr(value)
+    number = isinstance(value, str) and re.match(NUMBER_PATTERN, value)
+    text = "nothing" if value is None else str(value) if number else repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
 
 
@@ -76,6 +79,22 @@ def _fold(value: object) -> object:
     return value.strip().casefold() if isinstance(value, str) else value
 
 
+def listed(value: object) -> object:
+    """One entry where a list is expected stands for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def parse_label(value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError(f"should be text, not {shown(value)}")
+    if len(value) > MAX_LABEL:
+        raise ValueError(f"is past the limit of {MAX_LABEL} characters")
+    if any(unicodedata.category(char) in ("Cc", "Cs") for char in value):
+        raise ValueError("should be one line, without control characters")
+    return value
+
+
+Label = Annotated[str, BeforeValidator(parse_label)]
 Number = Annotated[float, BeforeValidator(parse_number)]
 Whole = Annotated[int, BeforeValidator(parse_whole)]
 # For a Literal of words: Annotated[Literal["plane", "quadrant"], ANY_CASE]

@@ -3,7 +3,7 @@
 from typing import Any
 
 # Importing a family registers its models, and this is the order in which they are listed.
-from stdfsim.models import elliptical, bpii, extreme_value, archimax, mixture  # noqa: F401, I001
+from stdfsim.models import archimax, bpii, elliptical, extreme_value, mixture  # noqa: F401
 from stdfsim.models.base import MODELS, Model
 
 __all__ = ["MODELS", "Model", "make_model"]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from stdfsim.errors import InputError, suggest
+from stdfsim.errors import InputError, MissingExtraError, suggest
 from stdfsim.tables import workbook
 from stdfsim.tables.decimals import parse_mark
 from stdfsim.tables.delimited import read_delimited
@@ -19,10 +19,6 @@ from stdfsim.tables.table import Table, make_table
 from stdfsim.tables.typed import PARQUET_SIGNATURE, body_of, read_parquet
 
 __all__ = ["MissingExtraError", "Table", "read_dataset", "read_table"]
-
-
-class MissingExtraError(InputError):
-    """An optional package is not installed."""
 
 
 def read_table(

@@ -1,0 +1,66 @@
+"""What every metric offers."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+
+from stdfsim.arrays import Floats
+from stdfsim.estimators import Estimator
+from stdfsim.estimators.sample import Sample
+from stdfsim.models import Model
+from stdfsim.registry import Component, Registry
+from stdfsim.settings import Problem
+
+
+@dataclass(frozen=True)
+class Target:
+    """What a metric asks of every estimate under one model."""
+
+    x: Floats
+    truth: Floats  # NaN for real data
+    # Where an estimate takes several rows: the values of the metric's `key` column.
+    keys: list[str] | list[float] = field(default_factory=list)
+
+    @property
+    def rows(self) -> int:
+        return len(self.keys) or 1
+
+
+class Metric(Component):
+    key: ClassVar[str | None] = None
+    needs_model: ClassVar[bool] = False
+    bivariate: ClassVar[bool] = False
+    # The numbers that `measure` returns for each point.
+    per_point: ClassVar[int] = 1
+
+    @abstractmethod
+    def target(self, model: Model | None, d: int) -> Target:
+        """Raises InputError if the model cannot give the truth. Real data has no model."""
+
+    def measure(self, sample: Sample, estimator: Estimator, target: Target) -> Floats:
+        """What one replicate contributes, with a row for each k."""
+        return estimator.evaluate(sample, target.x)
+
+    def columns(self, measured: Floats, target: Target) -> dict[str, Floats]:
+        """The stored columns, from the rows of `measure` of many replicates at once."""
+        error = measured - target.truth
+        truth = np.broadcast_to(target.truth, measured.shape)
+        return {"estimate": measured, "truth": truth, "abs_error": abs(error), "sq_error": error**2}
+
+    def estimators(self, of_study: Mapping[str, Estimator]) -> Mapping[str, Estimator]:
+        """The estimators that it records, by label."""
+        return of_study
+
+    def problems(self, n: int, d: int) -> Iterator[Problem]:
+        if self.bivariate and d != 2:
+            yield Problem((), f"{self.name} needs d = 2, not d = {d}")
+
+
+def true_stdf(model: Model | None, x: Floats) -> Floats:
+    return np.full(len(x), np.nan) if model is None else model.stdf(x)
+
+
+METRICS: Registry[Metric] = Registry("metric")

@@ -1,0 +1,45 @@
+"""Confidence intervals for L."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from pydantic import Field
+
+from stdfsim.arrays import Floats
+from stdfsim.estimators import Estimator
+from stdfsim.estimators.interval import MIN_ROWS, interval
+from stdfsim.estimators.sample import Sample
+from stdfsim.metrics.base import METRICS, Target
+from stdfsim.metrics.point import AtPoints
+from stdfsim.settings import Number, Problem
+
+
+@METRICS.register
+class Coverage(AtPoints):
+    """The confidence interval at a point, its width, and whether it covers L."""
+
+    name = "coverage"
+    per_point = 3
+    level: Number = Field(0.95, gt=0, lt=1, description="the confidence level")
+
+    def problems(self, n: int, d: int) -> Iterator[Problem]:
+        yield from super().problems(n, d)
+        if n < MIN_ROWS:
+            yield Problem((), f"an interval needs n ≥ {MIN_ROWS}, not n = {n}")
+
+    def measure(self, sample: Sample, estimator: Estimator, target: Target) -> Floats:
+        estimate = estimator.evaluate(sample, target.x)
+        return np.hstack([estimate, *interval(sample, target.x, estimate, self.level)])
+
+    def columns(self, measured: Floats, target: Target) -> dict[str, Floats]:
+        estimate, lower, upper = np.hsplit(measured, 3)
+        # The truth may sit on a bound of L, where the interval ends too, up to rounding.
+        inside = np.minimum(target.truth - lower, upper - target.truth) + 1e-12 * target.truth
+        return {
+            "estimate": estimate,
+            "truth": np.broadcast_to(target.truth, estimate.shape),
+            "lower": lower,
+            "upper": upper,
+            "covered": np.heaviside(inside, 1.0),
+            "width": upper - lower,
+        }

@@ -1,0 +1,20 @@
+# A stdfsim study, named after this file. `stdfsim list` shows every name and setting.
+# For completion in an editor, run `stdfsim schema > stdfsim.schema.json` and add the comment
+# "yaml-language-server: $schema=stdfsim.schema.json" as the first line.
+
+models:                 # every model is run at every n
+  - {name: student, nu: 2, theta: 0.5, label: Student(2)}
+  - {name: logistic, s: 1/3, label: Logistic(1/3)}
+n: 1000                 # or a list, such as [250, 1000, 4000]
+replicates: 200         # raise it later, and only the new ones are computed
+seed: 1
+
+estimators:
+  - {name: empirical, k: {from: 20, to: 980, step: 20}}   # or all, a number, a list
+  - ring_agg            # the paper's bias-corrected estimator
+  - {name: ring_agg, rho: -1, label: ring_agg with rho -1}
+  # - {function: "mine.py:shrunk", weight: 0.5}           # your own shrunk(data, x, weight)
+
+metrics:
+  - {name: point, x: [0.5, 0.5]}    # bias, ABias and MSE at a point
+  - {name: l1, T: 30}               # the L1 error along the simplex

@@ -63,7 +63,7 @@ def parse_number(value: object) -> int | float:
         raise ValueError(f"should be a number, not {shown(value)}")
     if isinstance(value, numbers.Integral) and abs(int(value)) < 10**300:
         return int(value)
-    if not -math.inf < value < math.inf or isinstance(value, numbers.Integral):
+    if isinstance(value, numbers.Integral) or not math.isfinite(value):
         raise ValueError("should be a finite number")
     return float(value)
 

@@ -41,7 +41,7 @@ def test_imports_point_one_way(package):
 
 def test_the_public_functions_keep_their_arguments():
     promised = {
-        "confidence_interval": ["data", "x", "level"],
+        "confidence_interval": ["data", "x", "estimator", "level"],
         "estimate": ["data", "x", "estimator"],
         "make_model": ["name"],
         "run": ["config", "out", "jobs", "replicates", "seed", "overwrite", "scheduler", "shard"],

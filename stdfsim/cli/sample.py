@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from stdfsim.cli.run import Seed
+from stdfsim.cli.terminal import notice
 from stdfsim.errors import InputError
 
 _ROWS_AT_ONCE = 10_000
@@ -34,7 +35,7 @@ def sample(
     (path, origin), *others = find_configs(config)
     if others:
         raise InputError(f"{config}: this holds {len(others) + 1} configs; name one")
-    data = replay(load_study(path, origin, replicates=1, seed=seed), model, n, replicate)
+    data = replay(load_study(path, origin, 1, seed, notice), model, n, replicate)
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(f"x{j + 1}" for j in range(data.shape[1]))
     for start in range(0, len(data), _ROWS_AT_ONCE):

@@ -38,7 +38,7 @@ def load_studies(
     errors, skipped = [], []
     for path, origin in configs.values():
         try:
-            study = load_study(path, origin, replicates, seed)
+            study = load_study(path, origin, replicates, seed, notify)
         except MissingExtraError as error:
             skipped.append(f"{origin}: {error}")
         except InputError as error:

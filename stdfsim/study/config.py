@@ -1,6 +1,8 @@
 """From a config file to a Study, or to one error that lists all that is wrong with it."""
 
 import hashlib
+import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +21,16 @@ from stdfsim.study.user_components import UserComponent, UserEstimator, UserMode
 
 
 def load_study(
-    path: Path, origin: str | None = None, replicates: object = None, seed: object = None
+    path: Path,
+    origin: str | None = None,
+    replicates: object = None,
+    seed: object = None,
+    notify: Callable[[str], None] = warnings.warn,
 ) -> Study:
     """Read and check a config. `replicates` and `seed` take the place of its own."""
     document, problems, folder = Document(path), Problems(), path.parent
+    if document.doubt:
+        notify(document.doubt)
     keys = _read_keys(document.values, path.stem, _overrides(replicates, seed), problems)
     given = [key for key in ("model", "models", "data") if key in document.values]
     if len(given) != 1:
@@ -54,7 +62,7 @@ def load_study(
     if problems or document.faults:
         raise document.error(problems)
 
-    components = [entry.component for entry in (*models, *estimators)]
+    components = [*(m.component for m in models), *(e.component for e in estimators)]
     functions = [c.function for c in components if isinstance(c, UserComponent)]
     sources = {function.where: function.digest() for function in functions}
     population: dict[str, Any] = {"models": [entry.spec() for entry in models], "n": keys.n}
@@ -98,6 +106,7 @@ def _read_keys(
     """The keys that are sound. What is wrong with the others goes to `problems`."""
     values = {"name": stem} | written
     values["name"] = values["name"] or stem
+    values["description"] = values.get("description") or ""
     if "N" in values and "replicates" in values:
         problems.add(("N",), "means the same as replicates; give only one")
     if "N" in values:
@@ -111,8 +120,8 @@ def _read_keys(
     try:
         validate(Keys, values)
     except SettingsError as error:
-        for (key, *rest), cause in error.problems:
-            values.pop(str(key), None)
+        for place, cause in error.problems:
+            values.pop(key := str(place[0]), None)
             typed = "N" if key == "replicates" and "N" in written else key
-            problems.append(Problem((typed, *rest), cause))
+            problems.append(Problem((typed, *place[1:]), cause))
     return validate(Keys, values | overrides)

@@ -16,7 +16,7 @@ from ruamel.yaml.error import YAMLError
 
 from stdfsim.errors import InputError
 from stdfsim.limits import MAX_CONFIG_BYTES, MAX_CONFIG_DEPTH, MAX_CONFIG_VALUES
-from stdfsim.settings import Place, Problem
+from stdfsim.settings import Place, Problem, shown
 from stdfsim.tables.encoding import decode
 
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -49,6 +49,8 @@ class Document:
     def __post_init__(self) -> None:
         self._anchors: dict[str, _Node] = {}
         self._count = 0
+        # Said once if the file does not mark its encoding and a value depends on it.
+        self.doubt: str | None = None
         self._root = self._parse(self._text())
         self.values: dict[str, Any] = self._root.plain()
 
@@ -82,8 +84,9 @@ class Document:
             raise InputError(f"{self.path}: {error.strerror}") from None
         if len(raw) > MAX_CONFIG_BYTES:
             raise InputError(f"{self.path}: a config is limited to 1 MB")
-        text = re.sub(r"\r\n?", "\n", decode(raw, str(self.path))).replace("\xa0", " ")
-        lines = text.split("\n")
+        text = decode(raw, str(self.path))
+        self._code_page = text.encode("cp1252", "replace") == raw
+        lines = re.split(r"\r\n?|\n", text.replace("\xa0", " "))
         for number, line in enumerate(lines, 1):
             if re.match(r" *\t\s*[^\s#]", line):
                 self.faults.append((number, _TAB))
@@ -127,6 +130,11 @@ class Document:
             self.faults.append((line, f"the tag {event.tag} is not supported"))
         if isinstance(event, events.ScalarEvent):
             node.content = None if not event.style and event.value in _NULLS else event.value
+            if self._code_page and not event.value.isascii() and not self.doubt:
+                self.doubt = (
+                    f"{self.path}, line {line}: the file is not UTF-8, so this was read as "
+                    f"Windows-1252: {shown(event.value)}. If that is wrong, save it as UTF-8."
+                )
         else:
             children = []
             while not isinstance(child := next(stream), events.CollectionEndEvent):

@@ -25,8 +25,9 @@ class Outcome:
         if self.abandoned:
             cell, replicate = min(self.abandoned)
             lines.append(
-                f"{_count(len(self.abandoned))} killed a worker {ATTEMPTS} times and stayed undone; "
-                f"the same command tries again. The first is {self._where(cell, replicate)}.\n"
+                f"{_count(len(self.abandoned))} killed a worker {ATTEMPTS} times and stayed "
+                "undone; the same command tries again. "
+                f"The first is {self._where(cell, replicate)}.\n"
                 f"  Its sample: {self._sample_command(cell, replicate)}"
             )
         count, first = self.stored.failures()

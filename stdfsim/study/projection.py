@@ -86,8 +86,9 @@ def _trial(study: Study, task: Task, seconds: float, executor: Executor, scratch
         )
         while not (ended := executor.collect(timeout=0.1)):
             executor.capacity()  # raises if the workers are gone for good
-        if (result := ended[0][1]) is None:
+        if (answer := ended[0][1]) is None:
             raise RunError(f"{study.name}: a worker died in a trial replicate")
+        result = answer
         if result.seconds > 5:
             break
         size = max(2, int(seconds * len(result.replicates) / result.seconds))

@@ -84,12 +84,18 @@ def test_a_mistake_is_named(old, new, said, load):
     ("model", "metric", "said"),
     [
         ("{name: logistic, s: 0.5, d: 3}", "l1", "l1 needs d = 2, not d = 3"),
-        ("{name: max_linear, weights: [[0.2, 0.8], [0.5, 0.5]]}", "m_l1", "m_l1 cannot serve"),
+        ("{name: logistic, s: 1}", "failure_known", "failure_known cannot serve 'logistic'"),
     ],
 )
 def test_a_metric_that_the_model_cannot_serve(model, metric, said, load):
     with pytest.raises(InputError, match=f"line 4: metrics: {said}"):
         load(f"model: {model}\nn: 100\nN: 1\nmetrics: [{metric}]")
+
+
+def test_a_guessed_encoding_is_told_where_it_matters(load):
+    with pytest.warns(UserWarning, match="line 9: .* read as Windows-1252: 'Fougères'"):
+        study = load(f"{CLEAN}description: Fougères".encode("cp1252"))
+    assert study.config["description"] == "Fougères"
 
 
 def test_aliases_cannot_explode(load):

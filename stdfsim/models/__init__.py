@@ -2,7 +2,7 @@
 
 from typing import Any
 
-# Importing a family registers its models, and this is the order in which they are listed.
+# Importing a family registers its models.
 from stdfsim.models import archimax, bpii, elliptical, extreme_value, mixture  # noqa: F401
 from stdfsim.models.base import MODELS, Model
 

@@ -14,7 +14,8 @@ class ParetoII(Model):
     """Pareto of type II, with survival function (1 + Σ x)^−(β−2). ρ = −1/(β − 2)."""
 
     name = "bpii"
-    beta: Number = Field(gt=2, le=1e6, description="β")
+    # With a heavier tail, samples overflow.
+    beta: Number = Field(ge=2.05, le=1e6, description="β")
     d: Dimension = 2
 
     @property

@@ -101,7 +101,8 @@ class Student(_Student):
     """Student's t law. ρ = −2/ν."""
 
     name = "student"
-    nu: Number = Field(gt=0, le=1e6, description="degrees of freedom ν")
+    # With a heavier tail, samples overflow.
+    nu: Number = Field(ge=0.1, le=1e6, description="degrees of freedom ν")
     theta: Correlation = 0.5
     d: Dimension = 2
 
@@ -175,10 +176,18 @@ class Elliptical(_HeavyTailed):
     name = "elliptical"
     theta: Correlation = 0.5
     radius: Annotated[Literal["burr"], ANY_CASE] = Field("burr", description="the radius's law")
-    gamma: Number = Field(0.5, ge=1e-6, description="the radius's extreme value index γ")
+    gamma: Number = Field(0.5, ge=1e-6, le=20, description="the radius's extreme value index γ")
     radius_rho: Number = Field(
         -1.0, alias="rho", ge=-100, lt=0, description="the radius's second-order parameter ρ"
     )
+
+    @model_validator(mode="after")
+    def _radius_is_representable(self) -> Self:
+        # Radii that underflow would all be tied at 0.
+        if self._radius_survival(1e-300) < 0.99:
+            cause = f"is too near 0 for gamma = {self.gamma:g}: the radius would be rounded to 0"
+            raise SettingsError([Problem(("rho",), cause)])
+        return self
 
     @property
     def _index(self) -> float:

@@ -1,0 +1,187 @@
+"""Each model's exact law, from its definition. It shares no code with the package."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import mpmath
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import chdtrc, fdtrc
+
+mp = mpmath.mp.clone()
+mp.dps = 60
+
+
+@dataclass(frozen=True)
+class Law:
+    union: Callable  # levels ↦ P(X_j > levels[j] for some j); an infinite level is never passed
+    level: Callable  # p ↦ the level that any one column passes with probability p
+
+    def tail(self, x, t):
+        """t·P(some column j is in its top x_j / t), which tends to L(x)."""
+        return t * self.union([self.level(mp.mpf(v) / t) if v else np.inf for v in x])
+
+
+def law_of(name, **parameters):
+    return globals()[name](**parameters)
+
+
+def _logistic_stdf(x, s):
+    return sum(mp.mpf(value) ** (1 / mp.mpf(s)) for value in x) ** s
+
+
+def _extreme_value(stdf):
+    return Law(
+        lambda levels: 1 - mp.exp(-stdf([mp.exp(-level) for level in levels])),
+        lambda p: -mp.log(-mp.log(1 - p)),
+    )
+
+
+def logistic(s, d=2):
+    return _extreme_value(lambda x: _logistic_stdf(x, s))
+
+
+def asymmetric_logistic(s, psi):
+    def stdf(x):
+        joint = [weight * value for weight, value in zip(psi, x, strict=True)]
+        return sum(x) - sum(joint) + _logistic_stdf(joint, s)
+
+    return _extreme_value(stdf)
+
+
+def husler_reiss(lam):
+    def term(x, y):
+        return x * mp.ncdf(lam + mp.log(x / y) / (2 * lam)) if x and y else x
+
+    return _extreme_value(lambda x: term(*x) + term(*x[::-1]))
+
+
+def max_linear(weights):
+    def stdf(x):
+        rows = [[v * w / mp.fsum(row) for w in row] for v, row in zip(x, weights, strict=True)]
+        return sum(map(max, zip(*rows, strict=True)))
+
+    return _extreme_value(stdf)
+
+
+def archimax(generator="logistic", s=0.5, d=2):
+    def union(levels):
+        x = [1 / mp.mpf(min(u, 1)) - 1 for u in levels]
+        if generator == "mixed":
+            return 1 - 1 / (1 + (x[0] ** 2 + x[1] ** 2 + x[0] * x[1]) / (sum(x) or 1))
+        return 1 - 1 / (1 + _logistic_stdf(x, s))
+
+    return Law(union, lambda p: 1 - p)
+
+
+def bpii(beta, d=2):
+    def union(levels):
+        signs_and_sums = [(-1, mp.mpf(1))]  # inclusion and exclusion, over every set of columns
+        for level in levels:
+            signs_and_sums += [(-sign, total + max(level, 0)) for sign, total in signs_and_sums]
+        return sum(sign * total ** (2 - mp.mpf(beta)) for sign, total in signs_and_sums[1:])
+
+    return Law(union, lambda p: p ** (1 / (2 - mp.mpf(beta))) - 1)
+
+
+def mixture(p, model):
+    inner = law_of(**model)
+
+    def union(levels):
+        return p * inner.union(levels) + (1 - p) * (1 - mp.fprod(min(max(v, 0), 1) for v in levels))
+
+    return Law(union, lambda share: inner.level(share / p))  # for levels above 1
+
+
+def _sphere(d):
+    """Evenly spread points, as (d, m): by equal angles on the circle, by a spiral on the sphere."""
+    if d == 2:
+        angle = 2 * np.pi * (np.arange(20_000) + 0.5) / 20_000
+        return np.array([np.cos(angle), np.sin(angle)])
+    steps = np.arange(50_000) + 0.5
+    height, angle = 1 - 2 * steps / len(steps), np.pi * (3 - 5**0.5) * steps
+    width = np.sqrt(1 - height**2)
+    return np.array([width * np.cos(angle), width * np.sin(angle), height])
+
+
+def _elliptical(radius_survival, theta, d, fold=False):
+    """R·A·U, as a mean over the directions U. It is exact to about 1e-5."""
+    rays = np.linalg.cholesky(theta + (1 - theta) * np.eye(d)) @ _sphere(d)
+    rays = abs(rays) if fold else rays
+
+    def passed(rays, levels):
+        radii = np.array(levels, float)[:, None] / rays
+        leaves = np.where(rays > 0, radii, np.inf).min(axis=0).clip(0)
+        enters = np.where(rays < 0, radii, 0).max(axis=0).clip(0, leaves)
+        return (1 - radius_survival(enters) + radius_survival(leaves)).mean()
+
+    @cache
+    def level(p):
+        def excess(log):
+            return np.log(radius_survival(np.exp(log) / rising).sum() / rays.shape[1] / float(p))
+
+        rising = rays[0, rays[0] > 0]
+        return np.exp(brentq(excess, -5, 50, xtol=1e-15))
+
+    return Law(lambda levels: passed(rays, levels), level)
+
+
+def student(nu, theta=0.5, d=2, fold=False):
+    return _elliptical(lambda r: fdtrc(d, nu, r**2 / d), theta, d, fold)
+
+
+def cauchy(support="plane"):
+    return student(1, 0, fold=support == "quadrant")
+
+
+def gaussian(theta, d=2):
+    return _elliptical(lambda r: chdtrc(d, r**2), theta, d)
+
+
+def elliptical(theta=0.5, gamma=0.5, rho=-1.0):
+    return _elliptical(lambda r: (1 + r ** (-rho / gamma)) ** (1 / rho), theta, 2)
+
+
+# Every family, with d > 2 and the ends of its parameters' ranges.
+MODELS = [
+    {"name": "student", "nu": 2},
+    {"name": "student", "nu": 0.7, "theta": -0.6},
+    {"name": "student", "nu": 6, "theta": 0.9},
+    {"name": "student", "nu": 3, "theta": 0.6, "d": 3},
+    {"name": "student", "nu": 2, "theta": -0.3, "d": 3},
+    {"name": "cauchy"},
+    {"name": "cauchy", "support": "quadrant"},
+    {"name": "gaussian", "theta": 0.5},
+    {"name": "gaussian", "theta": -0.5},
+    {"name": "gaussian", "theta": 0.3, "d": 3},
+    {"name": "elliptical"},
+    {"name": "elliptical", "theta": -0.2, "gamma": 1.5, "rho": -0.5},
+    {"name": "elliptical", "theta": 0.7, "gamma": 0.25, "rho": -2},
+    {"name": "bpii", "beta": 3},
+    {"name": "bpii", "beta": 2.2},
+    {"name": "bpii", "beta": 9},
+    {"name": "bpii", "beta": 4, "d": 4},
+    {"name": "logistic", "s": 1 / 3},
+    {"name": "logistic", "s": 0.001},
+    {"name": "logistic", "s": 0.999},
+    {"name": "logistic", "s": 1},
+    {"name": "logistic", "s": 0.6, "d": 4},
+    {"name": "archimax"},
+    {"name": "archimax", "s": 1},
+    {"name": "archimax", "s": 0.01, "d": 3},
+    {"name": "archimax", "generator": "mixed"},
+    {"name": "asymmetric_logistic", "s": 0.3, "psi": [0.9, 0.4]},
+    {"name": "asymmetric_logistic", "s": 0.5, "psi": [1, 0, 0.7]},
+    {"name": "husler_reiss", "lam": 0.8},
+    {"name": "husler_reiss", "lam": 0.02},
+    {"name": "husler_reiss", "lam": 3},
+    {"name": "max_linear", "weights": [[1, 3], [2, 1]]},
+    {"name": "max_linear", "weights": [[1, 1, 0], [1, 0, 3], [0, 2, 2]]},
+    {"name": "mixture", "p": 0.3, "model": {"name": "bpii", "beta": 3}},
+    {"name": "mixture", "p": 0.6, "model": {"name": "logistic", "s": 0.5, "d": 3}},
+]
+
+
+def label(entry):
+    return " ".join(str(value) for value in entry.values())

@@ -53,6 +53,8 @@ def shown(value: object) -> str:
 
 def parse_number(value: object) -> int | float:
     """A finite number, given as one or as text such as 1e4, 10_000 or 1/3."""
+    if getattr(value, "shape", None) == ():  # a NumPy array of no dimensions
+        value = value.item()  # type: ignore[attr-defined]
     if isinstance(value, str) and (match := re.match(NUMBER_PATTERN, value)):
         top, bottom = (part and part.replace("−", "-") for part in match.groups())
         if bottom and float(bottom) == 0:

@@ -1,6 +1,5 @@
 """The public functions that estimate L from an array or a DataFrame."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -47,7 +46,7 @@ def _estimate(sample: Sample, x: ArrayLike, name: str, settings: dict[str, Any])
     estimator.require(sample.n, sample.d)
     values = estimator.evaluate(sample, as_points(x, sample.d))
     k = settings.get("k", "all")
-    several = isinstance(k, Mapping) or np.ndim(k) > 0 or str(k).strip().casefold() == "all"
+    several = k.strip().casefold() == "all" if isinstance(k, str) else np.iterable(k)
     return values if several and estimator.thresholds(sample.n) is not None else values[0]
 
 
@@ -74,16 +73,23 @@ def _sample_of(data: Any) -> Sample:
 
 def _numbers(data: Any) -> Floats:
     """As floats, with NaN for what pandas or a mask marks as missing."""
+    place = "data"
     try:
         if hasattr(data, "select_dtypes"):
-            for name, dtype in data.dtypes.items():
-                if dtype.kind in "mMbc":
-                    raise TypeError(f"column {name!r} holds {dtype}; leave it out")
-            return data.to_numpy(dtype=np.float64, na_value=np.nan)
-        if np.iscomplexobj(data):
-            raise TypeError("it is complex")
-        if np.ma.isMaskedArray(data):
-            return data.astype(np.float64).filled(np.nan)
-        return np.asarray(data, dtype=np.float64)
+            values = np.empty(data.shape)
+            for j, (name, column) in enumerate(data.items()):
+                place = f"data: column {name!r}"
+                _refuse_other_kinds(column.dtype)
+                values[:, j] = column.to_numpy(dtype=np.float64, na_value=np.nan)
+            return values
+        array = np.asanyarray(data)
+        _refuse_other_kinds(array.dtype)
+        return np.asarray(np.ma.filled(array.astype(np.float64, copy=False), np.nan))
     except (TypeError, ValueError) as error:
-        raise InputError(f"data must hold numbers only: {error}") from None
+        raise InputError(f"{place} must hold numbers only: {error}") from None
+
+
+def _refuse_other_kinds(dtype: Any) -> None:
+    """NumPy would turn times, truth values and complex numbers into floats without a word."""
+    if dtype.kind in "mMbc":
+        raise TypeError(f"it holds {dtype}")

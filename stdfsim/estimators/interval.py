@@ -13,8 +13,8 @@ MIN_ROWS = 30
 
 def interval(sample: Sample, x: Floats, estimate: Floats, level: float) -> tuple[Floats, Floats]:
     """The ends of an interval for L at x (points, d), each shaped as `estimate`, which it holds."""
-    if not 0 < level < 1:
-        raise InputError(f"level must be between 0 and 1, not {level}")
+    if not (isinstance(level, float | np.floating) and 0 < level < 1):
+        raise InputError(f"level must be between 0 and 1, not {level!r}")
     if sample.n < MIN_ROWS:
         raise InputError(f"an interval needs at least {MIN_ROWS} rows, not {sample.n}")
     centre, error = sample.shared(

@@ -132,7 +132,7 @@ def combine(ranks: Ints, order: Ints, x: Floats, k: Floats, scales: Floats, weig
 @kernel(f"{RANKS}, {_TERMS}, b1")
 def aggregate(ranks: Ints, order: Ints, x: Floats, k: Floats, scales: Floats, weights: Floats,
               clip: bool, mean: bool) -> Floats:  # fmt: skip
-    """The median or mean over k of `combine`, as (points,), holding one point's values at a time."""
+    """The median or mean over k of `combine`, as (points,), one point at a time."""
     entered = np.empty((len(ranks), ranks.shape[1] + 1), np.uint32)
     cuts = np.empty((3, _BLOCK), np.uint32)
     values, scratch, out = np.empty(len(k)), np.empty(len(k)), np.empty(len(x))

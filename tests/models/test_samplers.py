@@ -25,7 +25,7 @@ def test_margins_and_joint_law(entry):
     assert data.shape == (N, d)
     for levels in [*alone, *np.outer(steps, np.ones(d)), *rng.choice(steps, (8, d))]:
         low, high = binom.interval(1 - 1e-5, N, float(law.union(levels.tolist())))
-        assert low <= np.any(data.T > levels[:, None], axis=0).sum() <= high, levels
+        assert low <= np.any(levels[:, None] < data.T, axis=0).sum() <= high, levels
 
 
 @pytest.mark.parametrize(

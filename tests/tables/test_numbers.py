@@ -47,7 +47,7 @@ def test_spellings(first, cells, numbers):
 @pytest.mark.parametrize(
     ("cells", "cause"),
     [
-        (["1,234", "2,345"], "row 2, column 'a': 1.234 is ambiguous.*--decimal"),
+        (["1,234", "2,345"], "row 2, column 'a': '1,234' is ambiguous.*--decimal"),
         (["1.234", "2.345"], "row 2, column 'a': 1.234 is ambiguous"),
         (["1.5", "2.5", "3,5"], "row 4, column 'a': '3,5' does not fit"),
         (["1", "2", "3%"], "row 4, column 'a': '3%' is not a number"),

@@ -11,6 +11,7 @@ import typer
 import stdfsim
 from stdfsim.cli.catalogue import init, list_, schema
 from stdfsim.cli.estimate import estimate
+from stdfsim.cli.report import report
 from stdfsim.cli.run import run
 from stdfsim.cli.sample import sample
 from stdfsim.cli.summary import summary
@@ -23,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-for command in (run, summary, estimate, sample, list_, init, schema):
+for command in (run, report, summary, estimate, sample, list_, init, schema):
     app.command(command.__name__.rstrip("_"))(command)
 
 

@@ -69,17 +69,14 @@ class CellTable:
                     f"{part.path}: rows are missing. Delete it and run the study again."
                 )
 
-    def matrix(self, column: str, rows: Ints, below: int | None = None) -> Floats:
-        """The given rows of the layout, as (replicates, len(rows)) in the order of replicates.
-
-        `below` keeps only the replicates with a smaller index, to bound the memory.
-        """
-        indices, values = [], []
+    def matrix(self, column: str, rows: Ints, most: int) -> pd.DataFrame:
+        """These rows of the layout as columns, for at most so many of the first replicates."""
+        indices, values = np.empty(0), np.empty((0, len(rows)))
         for block in self.blocks(["replicate", column]):
-            kept = np.flatnonzero(block["replicate"][:, 0] < (np.inf if below is None else below))
-            indices.append(block["replicate"][kept, 0])
-            values.append(block[column][np.ix_(kept, rows)])
-        return np.concatenate(values)[np.argsort(np.concatenate(indices))]
+            indices = np.concatenate([indices, block["replicate"][:, 0]])
+            first = np.argsort(indices, kind="stable")[:most]
+            indices, values = indices[first], np.vstack([values, block[column][:, rows]])[first]
+        return pd.DataFrame(values, indices.astype(int))
 
 
 def cell_tables(stored: StoredStudy, metric: str) -> list[CellTable]:

@@ -49,7 +49,8 @@ def with_error(value: float, error: float) -> str:
     if 0 <= decimals <= 6:
         return f"{value:.{decimals}f} ± {error:.{decimals}f}"
     power = math.floor(math.log10(max(abs(value), error)))
-    return f"({with_error(value / 10**power, error / 10**power)})e{power}"
+    value, error, decimals = value / 10**power, error / 10**power, decimals + power
+    return f"({value:.{decimals}f} ± {error:.{decimals}f})e{power}"
 
 
 def _main_rows(rows: pd.DataFrame) -> pd.DataFrame:

@@ -22,6 +22,10 @@ def bundled_studies() -> dict[str, Path]:
     return {file.stem: file for file in files}
 
 
+def paper_studies() -> dict[str, Path]:
+    return {file.stem: file for file in sorted(bundled_folder().glob("*.yaml"))}
+
+
 def find_configs(reference: str) -> list[tuple[Path, str]]:
     """Each config's path, and the way to name it in a command."""
     path, bundled = Path(reference), bundled_studies()
@@ -41,5 +45,5 @@ def find_configs(reference: str) -> list[tuple[Path, str]]:
     if reference in bundled:
         return [(bundled[reference], reference)]
     if reference == "paper":
-        return [(file, name) for name, file in bundled.items() if file.parent == bundled_folder()]
+        return [(file, name) for name, file in paper_studies().items()]
     raise InputError(f"{reference}: {cause}")

@@ -14,6 +14,8 @@ from stdfsim.report.text_tables import TextTable, with_error
 
 _ERRORS = {"l1": ("l1_error", "L¹ error"), "abias": ("abs_error", "ABias")}
 _BEST_K = " †"
+# An estimator that always says "independent" is exact on one model, and must not win by it.
+_LEAST_RATIO = 0.1
 _MOST_ROWS, _MOST_COLUMNS = 100, 16
 
 
@@ -76,8 +78,8 @@ class Leaderboard:
             at_worst = with_error(ratio.iloc[worst], error.iloc[worst])
             rows.append((str(rank), self._marked(name), *means, at_worst))
         note = (
-            f"Geometric means over {len(sizes)} cases, and the worst case, with paired Monte Carlo "
-            "standard errors."
+            f"Geometric means over {len(sizes)} case(s), and the worst case, with paired Monte "
+            f"Carlo standard errors. In a mean, a ratio under {_LEAST_RATIO} counts as that."
         )
         if self.given_k:
             note += f"{_BEST_K} was given its best k, which takes knowing the truth."
@@ -127,12 +129,11 @@ def _comparable(case: Case) -> bool:
 
 def _geometric_mean(ratio: pd.DataFrame | pd.Series) -> pd.Series:
     """Undefined if one case is, so that no estimator gains by failing where it is weak."""
-    with np.errstate(divide="ignore"):
-        return np.exp(np.log(ratio).mean(skipna=False))
+    return np.exp(np.log(ratio.clip(lower=_LEAST_RATIO)).mean(skipna=False))
 
 
 def _mean_text(ratio: pd.Series, error: pd.Series) -> str:
     """Cells have independent samples. Points of one cell do not, so their errors are added."""
-    by_cell = (error / ratio).groupby(level=[0, 1]).sum()
+    by_cell = (error / ratio).where(ratio > _LEAST_RATIO, 0).groupby(level=[0, 1]).sum()
     mean = float(_geometric_mean(ratio))
     return with_error(mean, mean * float(np.linalg.norm(by_cell)) / len(ratio))

@@ -62,7 +62,7 @@ def boxes(
     kept = [i for i, column in enumerate(defined) if len(column)]
     if not kept:
         return np.nan
-    box = pd.DataFrame(boxplot_stats([defined[i] for i in kept]))  # type: ignore[arg-type]
+    box = pd.DataFrame(boxplot_stats([defined[i] for i in kept]))
     at, colour = np.asarray(positions)[kept], [colours[i] for i in kept]
     for ends in (("whislo", "q1"), ("q3", "whishi")):
         along(at, box[ends[0]], box[ends[1]], colors=colour, linewidth=0.8)

@@ -55,7 +55,7 @@ def paired(blocks: Iterable[tuple[Floats, Floats]], count: int) -> list[Ratio]:
             top.add(above + undefined)
             bottom.add(below + undefined)
             gap.add(above - below)
-            exact.add((below <= _ROUNDING * above) + undefined)
+            exact.add(undefined + (below <= _ROUNDING))
         variances = top.standard_error**2, bottom.standard_error**2
         covariance = (sum(variances) - gap.standard_error**2) / 2
     columns = np.array([top.mean, bottom.mean, *variances, covariance, exact.mean])

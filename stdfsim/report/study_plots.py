@@ -1,7 +1,8 @@
 """Plots of any study. The columns of a metric's table tell which ones fit."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from stdfsim.report import panels
 from stdfsim.report.results import Case, StudyResults
 from stdfsim.report.style import TRUTH, Pen, pens, plot_text
 
-_PANELS_IN_A_FIGURE = 8
+_PANELS_IN_A_FIGURE = 6
 _MOST_PANELS = 96
 _MOST_ESTIMATORS = 20
 # The first of these that a metric has is its measure.
@@ -56,8 +57,8 @@ def study_plots(study: StudyResults, metric: str) -> Iterator[Plot]:
     if first.has("coverage"):
         caption = f"The share of intervals that cover L, with ± {panels.BAND} standard errors."
         level = study.stored.metrics[metric]["level"]
-        yield from pages("coverage", caption, cases, lambda *shown: _coverage(*shown, level))
-    else:
+        yield from pages("coverage", caption, cases, partial(_coverage, level=level))
+    elif first.replicates > 1 or len(first.rows) == len(first.estimators):
         caption = "Boxplots over replicates, at the best k where the truth is known."
         yield from pages("boxplots", caption, cases, _boxplots)
     by_model: dict[tuple, list[Case]] = {}
@@ -81,7 +82,8 @@ def _pages(
 ) -> Iterator[Plot]:
     if len(groups) > _MOST_PANELS:
         caption += f" Only the first {_MOST_PANELS} of {len(groups):,} panels are drawn."
-    for start in range(0, min(len(groups), _MOST_PANELS), _PANELS_IN_A_FIGURE):
+    groups = groups[:_MOST_PANELS]
+    for number, start in enumerate(range(0, len(groups), _PANELS_IN_A_FIGURE), 1):
         page = groups[start : start + _PANELS_IN_A_FIGURE]
         figure, all_axes = panels.grid(len(page), min(len(page), 2), 2.9 if page[1:] else 3.8)
         entries: Entries = {}
@@ -92,7 +94,6 @@ def _pages(
             panels.legend(figure, entries, columns)
             lines = sum(text.count("\n") + 1 for text in entries)
             figure.set_figheight(figure.get_figheight() + 0.2 * lines / columns)
-        number = start // _PANELS_IN_A_FIGURE + 1
         yield Plot(f"{kind}-{number}" if start else kind, caption, figure)
 
 
@@ -103,12 +104,17 @@ def _title(axes: Axes, case: Case, size: bool = True) -> None:
     axes.set_title("\n".join(lines), fontsize=9)
 
 
+def _at_k(k: float) -> str:
+    return "" if np.isnan(k) else f", k = {k:.10g}"
+
+
 def _against_k(axes: Axes, case: Case, drawn: Pens) -> Entries:
     measure = _measure(case)
-    entries = {
-        plot_text(label): panels.against_k(axes, case.of(label), measure, pen)
-        for label, pen in drawn.items()
-    }
+    entries: Entries = {}
+    for label, pen in drawn.items():
+        rows = case.of(label)
+        text = plot_text(label) + _at_k(rows["k"].iloc[0]) * (len(rows) == 1)
+        entries[text] = panels.against_k(axes, rows, measure, pen)
     axes.set(xlabel="$k$", ylabel=_MEASURES[measure])
     if measure in ("l1", "abias"):
         # Errors at the worst k are many times the least, and would flatten the rest.
@@ -121,7 +127,7 @@ def _against_k(axes: Axes, case: Case, drawn: Pens) -> Entries:
 def _rows(axes: Axes, case: Case, drawn: Pens) -> list[int]:
     """Give each estimator a line of the panel, and return its row at the best k."""
     rows = [case.best(label) for label in drawn]
-    ks = ["" if np.isnan(k) else f", k = {k:g}" for k in case.rows["k"][rows]]
+    ks = map(_at_k, case.rows["k"][rows])
     lines = 2 if len(rows) < 7 else 1
     names = [plot_text(label, 24, lines) + k for label, k in zip(drawn, ks, strict=True)]
     axes.set_yticks(range(len(rows)), names, fontsize=7.5 if len(rows) < 14 else 6)
@@ -161,7 +167,7 @@ def _curves(axes: Axes, case: Case, drawn: Pens) -> Entries:
         shown = ks[np.unique([len(ks) * i // 6 for i in (1, 3, 5)])] if few else [np.nan]
         for k, line in zip(shown, (pen.linestyle, ":", "-."), strict=False):
             at_k = rows[rows["k"].isna() | (rows["k"] == k if few else rows["best"])]
-            which = ", best k" if not few else "" if np.isnan(k) else f", k = {k:g}"
+            which = _at_k(k) if few else ", best k"
             entries[plot_text(label) + which] = axes.plot(
                 *panels.curve(at_k, "mean"), color=pen.color, linestyle=line
             )[0]
@@ -196,7 +202,7 @@ def _against_n(axes: Axes, series: list[Case], drawn: Pens) -> Entries:
     axes.set_xticks(sizes, [f"{n:,}" for n in sizes])
     axes.xaxis.set_minor_locator(NullLocator())
     size = 7.5 if len(rates) < 13 else 5.5
-    beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
+    beside: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
     axes.legend(axes.lines, rates, title="rate", fontsize=size, labelspacing=0.25, **beside)
     _title(axes, min(series, key=lambda case: case.replicates), size=False)
     return entries

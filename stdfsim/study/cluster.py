@@ -20,7 +20,7 @@ class ClusterExecutor:
             import distributed
         except ImportError:
             raise InputError(
-                "--scheduler needs Dask: run `pip install '.[cluster]'` in the stdfsim checkout"
+                "--scheduler needs the extra stdfsim[cluster]: `pip install distributed` adds it"
             ) from None
         # What goes wrong is told once, in our words.
         logging.getLogger("distributed").setLevel(logging.CRITICAL)

@@ -41,4 +41,4 @@ def test_an_unreachable_scheduler(cli, study, tmp_path):
 def test_a_missing_extra(cli, study, tmp_path):
     (tmp_path / "distributed.py").write_text("raise ImportError")
     said = cli("run", study, "--scheduler", "tcp://127.0.0.1:1", status=2).stderr
-    assert "pip install '.[cluster]'" in said
+    assert "stdfsim[cluster]" in said

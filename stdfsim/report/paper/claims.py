@@ -97,7 +97,7 @@ def _against_the_minimum(evidence: Evidence, estimator: str) -> Iterator[Check]:
 
 @_claim(
     "5.1",
-    "ring and tilde remove most of the empirical estimator's bias",
+    "ring and tilde reduce the empirical estimator's error across k",
     "Student(2) at (½, ½): ABias averaged over all k, over that of empirical, is below 1.",
 )
 def _corrections_work(evidence: Evidence) -> Iterator[Check]:
@@ -225,7 +225,7 @@ _compare(
 )
 _compare(
     "5.3",
-    "peng never beats ring_agg (our peng is a reconstruction, so this may not carry over to Peng's)",
+    "peng never beats ring_agg (ours is a reconstruction, and Peng's own may differ)",
     *("peng", "ring_agg", FIGURE_4),
     low=1,
 )
@@ -356,6 +356,8 @@ def readings_of_rho(evidence: Evidence) -> TextTable | None:
     note = (
         "The mean L¹ error of ring_agg over that of empirical at its best k. The paper does not "
         "say at which point ρ is estimated. Pointwise takes ρ̂ at each point itself, which is the "
-        "literal reading. Pooled, our default, averages ρ̂ over 29 points."
+        "literal reading. Pooled, our default, averages ρ̂ over 29 points. A true ρ near 0 "
+        "pushes the estimate past its upper bound, where it is clipped. Under independence that "
+        "bound is the truth."
     )
     return TextTable("Three readings of ρ", ["model", *labels], rows, 1, note)

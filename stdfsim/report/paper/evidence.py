@@ -36,9 +36,9 @@ FIGURE_4 = (
 FIGURE_10 = ("Logistic(0.1)", "Logistic(0.5)", "Logistic(0.9)", "Archimax mixed")
 TEN_MODELS = tuple(dict.fromkeys(FIGURE_3 + FIGURE_4))
 
-_METRICS: dict[str, dict[str, Any]] = dict.fromkeys(
-    ("failure_known", "failure_gpd"), {"levels": [1e4, 2e4]}
-)
+_METRICS: dict[str, dict[str, Any]] = {
+    name: {"levels": [1e4, 2e4]} for name in ("failure_known", "failure_gpd")
+}
 
 
 class MissingError(Exception):

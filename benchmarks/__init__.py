@@ -1,0 +1,1 @@
+"""`make bench`: stdfsim beside the floor and a NumPy baseline."""

@@ -1,0 +1,77 @@
+"""`stdfsim report`, as a user runs it."""
+
+import html
+import re
+import shutil
+
+import pandas as pd
+import pytest
+
+
+def files(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_the_whole_paper(cli, tmp_path):
+    cli("run", "paper", "--replicates", 20, "--jobs", 1)
+    assert "Drew 10 of" in cli("report").stdout
+    report = tmp_path / "results/report"
+    assert {f"figure{number:02d}.png" for number in range(1, 11)} <= set(files(report))
+    claims = (report / "claims.md").read_text()
+    assert "not measured" not in claims
+    assert "tilde_agg is worse than ring_agg" in claims
+
+    rows = pd.read_parquet(tmp_path / "results/l1_errors/l1").query("model == 'BPII(3)'")
+    means = rows.groupby("estimator").l1_error.mean()
+    stated = re.search(r"## \d+\. tilde_agg is worse.*?BPII\(3\) \| ([\d.]+)", claims, re.DOTALL)
+    assert float(stated[1]) == pytest.approx(means["tilde_agg"] / means["ring_agg"], abs=0.01)
+
+
+def test_part_of_the_paper_gives_the_same_bytes_twice(cli, tmp_path):
+    cli("run", "student2", "--replicates", 6, "--shard", "0/2", "--jobs", 1)
+    said = cli("report", "--format", "png,pdf,svg").stderr
+    assert "3 of 6 replicates are stored. The rest: stdfsim run student2 --replicates 6" in said
+    assert re.search("For the rest of the paper: stdfsim run .*l1_errors", said)
+    first = files(tmp_path / "results/report")
+    assert {name for name in first if name.startswith("figure")} == {
+        f"figure0{number}.{suffix}" for number in (1, 2) for suffix in ("png", "pdf", "svg")
+    }
+    assert "N = 3 replicates" in first["index.html"].decode()
+    assert "**holds**" not in first["claims.md"].decode()
+
+    (tmp_path / "matplotlibrc").write_text("font.size: 30\ntext.usetex: True\n")
+    (tmp_path / "results").rename(tmp_path / "moved")
+    cli("report", "--results", "moved", "--out", "again", "--format", "PNG,pdf,svg")
+    assert files(tmp_path / "again") == first
+
+
+def test_a_users_study_and_its_labels(cli, tmp_path, own):
+    cli("report", "--results", own.parent, "--out", "out", "--format", "svg")
+    page = (tmp_path / "out/index.html").read_text()
+    assert "a/b <i>$x_1$ & 50%" in html.unescape(page)
+    assert "<i>" not in page and "<script" not in page and "http" not in page
+    kinds = ("heat-map", "against-k", "boxplots", "against-n")
+    shown = re.findall(r'<img src="([^"]+)"', page)
+    assert shown == [f"study-own-{m}-{kind}.svg" for m in ("point", "l1") for kind in kinds]
+    for name in shown:
+        assert "nonsense{" in (tmp_path / "out" / name).read_text()
+
+
+def test_another_model_does_not_pass_for_the_papers(cli, tmp_path):
+    (tmp_path / "student2.yaml").write_text(
+        "model: {name: student, nu: 3, label: Student(2)}\nn: 1000\nN: 2\nmetrics: [point]\n"
+        "estimators: [{name: empirical, k: 50}, {name: ring, k: 50}, {name: tilde, k: 50}]"
+    )
+    cli("run", "student2.yaml", "--jobs", 1)
+    cli("report")
+    assert not list(tmp_path.glob("results/report/figure*"))
+
+
+def test_no_results_and_a_damaged_part(cli, tmp_path, own):
+    assert "stdfsim run paper" in cli("report", status=2).stderr
+    assert not (tmp_path / "results").exists()
+    shutil.copytree(own, tmp_path / "results/own")
+    part = next(tmp_path.glob("results/own/l1/*.parquet"))
+    part.write_bytes(part.read_bytes()[:-50])
+    said = cli("report", status=2).stderr
+    assert part.name in said and "Delete this file and run the study again" in said

@@ -1,12 +1,26 @@
-"""`auto`, our own estimator: the hazard rate along each ray, extrapolated to the time 0."""
+"""`auto`, our own estimator: the hazard rate along each ray, extrapolated into the tail.
+
+It works on the deficit Σ x − L(x), which is 0 under independence.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from stdfsim.arrays import Floats, pickands_grid
 from stdfsim.estimators.base import ESTIMATORS, Estimator, clipped
-from stdfsim.estimators.hazard import cumulative_hazard
+from stdfsim.estimators.hazard import deficits
+from stdfsim.estimators.kernels import on_simplex
 from stdfsim.estimators.pickands import from_pickands, nearest_pickands
 from stdfsim.estimators.sample import Sample
+from stdfsim.estimators.scenarios import bin_ends, extrapolation
+from stdfsim.estimators.second_order import pooling_points
+
+# The parameters s of the logistic laws that lend their shape, from weak dependence to strong.
+_LOGISTIC = np.linspace(0.98, 0.03, 40)
+# From this n on, straight lines between 31 points would be a visible part of the error.
+_FINE_GRID_FROM = 20_000
 
 
 @ESTIMATORS.register
@@ -16,19 +30,64 @@ class Auto(Estimator):
     name = "auto"
 
     def evaluate(self, sample: Sample, x: Floats) -> Floats:
-        if sample.d > 2:
-            return _along_rays(sample, x)[None]
-        pickands = sample.shared(
-            self, lambda: nearest_pickands(_along_rays(sample, pickands_grid(30)))
-        )
-        return from_pickands(pickands, x)[None]
+        if sample.d == 2:
+            return from_pickands(sample.shared("auto", lambda: _pickands(sample)), x)[None]
+        fit = sample.shared("auto", lambda: _fit(sample, _rays(sample.d, 0)))
+        directions, sizes = on_simplex(x)
+        curves = deficits(sample, directions, bin_ends(sample.n))
+        deficit = curves @ fit.weights + fit.lift * _logistic_deficit(directions, fit.s)
+        return clipped(sizes * (1 - deficit), x)[None]
 
 
-def _along_rays(sample: Sample, x: Floats) -> Floats:
-    values, inner = x.sum(axis=1), np.count_nonzero(x, axis=1) > 1
-    sizes = x[inner].max(axis=1)
-    reach = min(0.8 * (1000 / sample.n) ** 0.2, 1.0)
-    hazard = cumulative_hazard(sample, x[inner] / sizes[:, None], reach * np.arange(1, 9) / 8)
-    rates = np.diff(hazard, prepend=0) * (8 / reach)
-    values[inner] = sizes * (rates @ (4 - 6 * (np.arange(8) + 0.5) / 8)) / 8
-    return clipped(values, x)
+class _Rays(NamedTuple):
+    x: Floats
+    capacity: float  # their total deficit under complete dependence
+    logistic: Floats  # the share of it that each logistic law has
+
+
+class _Fit(NamedTuple):
+    """At any x, the deficit is its curve @ weights + lift × that of the logistic law s."""
+
+    weights: Floats
+    lift: float
+    s: float
+    # At the rays that were pooled:
+    deficit: Floats
+    shape: Floats
+
+
+@lru_cache(maxsize=8)
+def _rays(d: int, T: int) -> _Rays:
+    x = pickands_grid(T)[1:-1] if d == 2 else pooling_points(d)
+    capacity = float((1 - x.max(axis=1)).sum())
+    return _Rays(x, capacity, np.array([_logistic_deficit(x, s).sum() for s in _LOGISTIC]) / capacity)
+
+
+def _logistic_deficit(x: Floats, s: float) -> Floats:
+    largest = x.max(axis=1)
+    return 1 - largest * ((x.T / largest) ** (1 / s)).sum(axis=0) ** s
+
+
+def _fit(sample: Sample, rays: _Rays) -> _Fit:
+    curves = deficits(sample, rays.x, bin_ends(sample.n))
+    pooled = curves.sum(axis=0) / rays.capacity
+    weights, offset = extrapolation(pooled, sample.n)
+    s = float(np.interp(weights @ pooled + offset, rays.logistic, _LOGISTIC))
+    shape = _logistic_deficit(rays.x, s)
+    lift = offset * rays.capacity / shape.sum()
+    return _Fit(weights, lift, s, curves @ weights + lift * shape, shape)
+
+
+def _pickands(sample: Sample) -> Floats:
+    T = 30 if sample.n < _FINE_GRID_FROM else 60
+    fit, smoother = _fit(sample, _rays(2, T)), _smoother(sample.n, T)
+    values = np.ones(T + 1)
+    # Smoothing the ratio to a logistic law leaves the sharp bend of strong dependence alone.
+    values[1:-1] -= fit.shape * (smoother @ fit.deficit) / (smoother @ fit.shape)
+    return nearest_pickands(values)
+
+
+@lru_cache(maxsize=16)
+def _smoother(n: int, T: int) -> Floats:
+    t, bandwidth = np.arange(1, T) / T, 0.176 * (1000 / n) ** 0.4
+    return np.exp(-((np.subtract.outer(t, t) / bandwidth) ** 2) / 2)

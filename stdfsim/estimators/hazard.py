@@ -11,30 +11,34 @@ import numpy as np
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.estimators.compiling import kernel
-from stdfsim.estimators.kernels import RANKS
+from stdfsim.estimators.kernels import RANKS, bounds
 from stdfsim.estimators.sample import Sample
 
 
-def cumulative_hazard(sample: Sample, x: Floats, times: Floats) -> Floats:
-    """−log of the share of rows with S above each of the rising times, as (points, len(times))."""
-    return _cumulative_hazard(sample.ranks, sample.order, scores(sample.n), x, times)
+def deficits(sample: Sample, x: Floats, ends: Floats) -> Floats:
+    """Σ x less the hazard rate in each bin of time, as (points, bins), for x on the simplex.
+
+    Times are those of x scaled to a largest coordinate of 1, or to a sum of 2 if that is less.
+    """
+    return _deficits(sample.ranks, sample.order, _scores(sample.n), x, ends)
 
 
 @lru_cache(maxsize=2)
-def scores(n: int) -> Floats:
+def _scores(n: int) -> Floats:
     """The exponential scores of the ranks 1…n."""
     return -np.log1p(-(np.arange(n) + 0.5) / n)
 
 
 @kernel(f"{RANKS}, f8[::1], f8[:, ::1], f8[::1]")
-def _cumulative_hazard(ranks: Ints, order: Ints, score: Floats, x: Floats, times: Floats) -> Floats:
+def _deficits(ranks: Ints, order: Ints, score: Floats, x: Floats, ends: Floats) -> Floats:
     d, n = ranks.shape
     scored, earliest, entry = np.empty((d, n)), np.empty(n), np.empty(n, np.uint8)
     for j in range(d):
         for i in range(n):
             scored[j, i] = score[np.uint32(ranks[j, i] - 1)]
-    out = np.zeros((len(x), len(times)))
+    out = np.zeros((len(x), len(ends)))
     for p in range(len(x)):
+        unit = 1 / max(bounds(x[p])[0], 0.5)
         earliest[:] = np.inf
         for j in range(d):
             column, stretch = scored[j], 1 / x[p, j]
@@ -44,8 +48,8 @@ def _cumulative_hazard(ranks: Ints, order: Ints, score: Floats, x: Floats, times
                 earliest[i] = time if time < earliest[i] else earliest[i]
         for j in range(d):
             rows, done, count = order[j], 0, 0
-            for m in range(len(times)):
-                depth = -n * np.expm1(-times[m] * x[p, j])
+            for m in range(len(ends)):
+                depth = -n * np.expm1(-ends[m] * unit * x[p, j])
                 whole = min(int(depth), n - 1)
                 fresh = rows[done:whole]
                 for r in range(len(fresh)):
@@ -53,6 +57,9 @@ def _cumulative_hazard(ranks: Ints, order: Ints, score: Floats, x: Floats, times
                 done = whole
                 # The row at the boundary counts in part, which spares the bias of a floor.
                 out[p, m] += count + (depth - whole) * (entry[rows[whole]] == j)
-        for m in range(len(times)):
-            out[p, m] = -np.log(max(n - out[p, m], 0.1) / n)
+        start, at_risk = 0.0, float(n)
+        for m in range(len(ends)):
+            left = max(n - out[p, m], 0.1)
+            out[p, m] = 1 - np.log(at_risk / left) / ((ends[m] - start) * unit)
+            start, at_risk = ends[m], left
     return out

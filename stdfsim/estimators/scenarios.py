@@ -1,0 +1,87 @@
+"""How `auto` extrapolates a deficit curve to the time 0.
+
+The curve is its limit, plus a bias, plus noise. Each scenario is a Gaussian process for the bias,
+and so gives an estimate of the limit that is linear in the curve. They are averaged by how well
+each explains the curve. docs/auto.md has the formulas, and how the constants were fitted.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from stdfsim.arrays import Floats
+
+
+class _Scenario(NamedTuple):
+    """At the quantile level u, the bias has mean drift·u^power and deviation spread·u^growth."""
+
+    log_prior: float
+    drift: float
+    power: float
+    spread: float
+    growth: float
+    length: float  # of its correlation, in log time
+    limit: float = 0.4  # the prior mean and deviation of the limit
+    limit_spread: float = 0.5
+
+
+_SCENARIOS = {
+    "independent": _Scenario(-0.46, 0.37, 0.44, 0.82, 0.31, 3.4, limit=0, limit_spread=0),
+    "max-stable": _Scenario(-0.54, 0, 1, 0.027, 0.18, 4.1),
+    "rising": _Scenario(0.38, 1.07, 0.77, 1.93, 1.12, 4.5),
+    "rising steeply": _Scenario(-2.0, 2.3, 0.18, 0.08, 0.65, 2.7),
+    "falling": _Scenario(0.89, -1.08, 0.94, 1.02, 1.49, 1.05),
+    "irregular": _Scenario(0.55, 0, 1, 0.63, 0.52, 0.58),
+}
+# Log weights are multiplied by this: the L¹ error rewards a median, not a mean, of the scenarios.
+_SHARPNESS = 2.87
+_PILOT_TIME = 0.5
+
+
+@lru_cache(maxsize=16)
+def bin_ends(n: int) -> Floats:
+    """Doubling from about 1/√n to ¼, and then by factors of √2 to 2."""
+    first = min(round(np.log2(n) / -2), -2)
+    return 2.0 ** np.concatenate([np.arange(first, -2), np.arange(-2, 1.1, 0.5)])
+
+
+def extrapolation(curve: Floats, n: int) -> tuple[Floats, float]:
+    """The weights of the bins and an offset, with which weights @ curve + offset is the limit."""
+    pilot = float(_pilot_weights(n) @ curve)
+    means, precisions, log_scales, weights, offsets = _fits(n, min(max(round(20 * pilot), 0), 19))
+    residuals = curve - means
+    misfits = np.einsum("si,sij,sj->s", residuals, precisions, residuals)
+    log_shares = _SHARPNESS * (log_scales - misfits / 2)
+    shares = np.exp(log_shares - log_shares.max())
+    shares /= shares.sum()
+    return shares @ weights, float(shares @ offsets)
+
+
+@lru_cache(maxsize=16)
+def _pilot_weights(n: int) -> Floats:
+    """The mean of the curve up to the pilot time."""
+    return np.diff(np.minimum(bin_ends(n), _PILOT_TIME), prepend=0) / _PILOT_TIME
+
+
+@lru_cache(maxsize=256)
+def _fits(n: int, twentieths: int) -> list[Floats]:
+    """All that does not depend on the curve, for a rough strength of dependence."""
+    pilot, ends = twentieths / 20, bin_ends(n)
+    widths = np.diff(ends, prepend=0)
+    time = ends - widths / 2
+    u, lags = -np.expm1(-time), np.subtract.outer(np.log(time), np.log(time))
+    # Strong dependence leaves less room for both noise and bias.
+    noise = 4.4 * (1 - pilot) ** 1.7 * (pilot + 1.57 * time + 0.02) * np.exp(0.52 * time)
+    room = (1 - pilot) ** 0.92
+    fits = []
+    for scenario in _SCENARIOS.values():
+        mean = scenario.limit + room * scenario.drift * u**scenario.power
+        deviation = room * scenario.spread * u**scenario.growth
+        covariance = np.outer(deviation, deviation) * np.exp(-((lags / scenario.length) ** 2) / 2)
+        covariance += scenario.limit_spread**2 + np.diag(noise / (n * widths))
+        precision = np.linalg.inv(covariance)
+        log_scale = scenario.log_prior - np.linalg.slogdet(covariance)[1] / 2
+        weights = scenario.limit_spread**2 * precision.sum(axis=0)
+        fits.append((mean, precision, log_scale, weights, scenario.limit - weights @ mean))
+    return [np.array(values) for values in zip(*fits, strict=True)]

@@ -27,15 +27,15 @@ class _Scenario(NamedTuple):
 
 
 _SCENARIOS = {
-    "independent": _Scenario(-0.46, 0.37, 0.44, 0.82, 0.31, 3.4, limit=0, limit_spread=0),
-    "max-stable": _Scenario(-0.54, 0, 1, 0.027, 0.18, 4.1),
-    "rising": _Scenario(0.38, 1.07, 0.77, 1.93, 1.12, 4.5),
-    "rising steeply": _Scenario(-2.0, 2.3, 0.18, 0.08, 0.65, 2.7),
-    "falling": _Scenario(0.89, -1.08, 0.94, 1.02, 1.49, 1.05),
-    "irregular": _Scenario(0.55, 0, 1, 0.63, 0.52, 0.58),
+    "independent": _Scenario(-0.96, 0.6, 0.39, 0.88, 0.41, 3.5, limit=0, limit_spread=0),
+    "max-stable": _Scenario(-1.3, 0.1, 4.7, 0.036, 0.055, 8.4),
+    "rising": _Scenario(0.36, 2.58, 0.91, 0.71, 0.92, 2.2),
+    "rising steeply": _Scenario(-1.46, 1.8, 0.22, 0.32, 1.42, 22),
+    "falling": _Scenario(1.45, -1.38, 1.04, 4.9, 2.85, 2.2),
+    "irregular": _Scenario(0.34, 0, 1, 0.72, 0.62, 0.62),
 }
 # Log weights are multiplied by this: the L¹ error rewards a median, not a mean, of the scenarios.
-_SHARPNESS = 2.87
+_SHARPNESS = 2.8
 _PILOT_TIME = 0.5
 
 
@@ -72,13 +72,16 @@ def _fits(n: int, twentieths: int) -> list[Floats]:
     time = ends - widths / 2
     u, lags = -np.expm1(-time), np.subtract.outer(np.log(time), np.log(time))
     # Strong dependence leaves less room for both noise and bias.
-    noise = 4.4 * (1 - pilot) ** 1.7 * (pilot + 1.57 * time + 0.02) * np.exp(0.52 * time)
-    room = (1 - pilot) ** 0.92
+    noise = 4.4 * (1 - pilot) ** 1.54 * (pilot + 1.95 * time + 0.02) * np.exp(0.31 * time)
+    room = 1 - pilot
     fits = []
     for scenario in _SCENARIOS.values():
-        mean = scenario.limit + room * scenario.drift * u**scenario.power
+        drift = room * scenario.drift * u**scenario.power
+        mean = scenario.limit + drift
         deviation = room * scenario.spread * u**scenario.growth
         covariance = np.outer(deviation, deviation) * np.exp(-((lags / scenario.length) ** 2) / 2)
+        # No scenario is exact. Without this slack, a large n would trust the body of the data.
+        covariance += np.outer(drift / 2, drift / 2) + np.diag((deviation / 10) ** 2)
         covariance += scenario.limit_spread**2 + np.diag(noise / (n * widths))
         precision = np.linalg.inv(covariance)
         log_scale = scenario.log_prior - np.linalg.slogdet(covariance)[1] / 2

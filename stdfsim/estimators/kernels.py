@@ -21,24 +21,22 @@ FLOOR_TOLERANCE = 1 + 1e-12
 _BLOCK = 1024
 
 RANKS = "u4[:, ::1], u4[:, ::1]"
-_TERMS = "f8[:, ::1], f8[::1], f8[:, ::1], f8[:, ::1], b1"
+_TERMS = "f8[:, ::1], f8[:, ::1], b1"
 
 
 @inner
-def sweep(ranks: Ints, order: Ints, x: Floats, reach: float, entered: Ints) -> None:
-    """Fill the (d, n + 1) table `entered` for direction x, as far as thresholds up to `reach`."""
+def _mark_entries(ranks: Ints, order: Ints, x: Floats, reach: float, marks: Ints) -> None:
+    """Put 1 in marks[j, r] if a row enters by column j at rank r, for thresholds up to `reach`."""
     d, n = ranks.shape
     if d > 2:
         entry = _entry_columns(ranks, x)
     for j in range(d):
-        top = int(min(reach * x[j] * FLOOR_TOLERANCE + 1, n))
-        entered[j, 0] = 0
-        table, rows = entered[j, 1:], order[j]
+        top, table, rows = _depth(x[j], reach, n), marks[j, 1:], order[j]
         # Rows are numbered by their rank in column 0, so two columns need no scattered reads.
         if d == 2 and j == 0:
             partner, own, other = ranks[1], x[0], x[1]
             for r in range(top):
-                table[r] = np.int32(r + 1) * other <= partner[r] * own
+                table[r] = np.int32(r + 1) * other <= np.int32(partner[r]) * own
         elif d == 2:
             own, other = x[1], x[0]
             for r in range(top):
@@ -46,8 +44,22 @@ def sweep(ranks: Ints, order: Ints, x: Floats, reach: float, entered: Ints) -> N
         else:
             for r in range(top):
                 table[r] = entry[rows[r]] == j
-        total = np.uint32(0)
-        for r in range(top):
+
+
+@inner
+def _depth(coordinate: float, threshold: float, n: int) -> int:
+    """A rank that ⌊threshold·coordinate⌋ does not pass, however it is rounded."""
+    return int(min(threshold * coordinate * FLOOR_TOLERANCE + 1, n))
+
+
+@inner
+def sweep(ranks: Ints, order: Ints, x: Floats, reach: float, entered: Ints) -> None:
+    """Fill the (d, n + 1) table `entered` for direction x, as far as thresholds up to `reach`."""
+    _mark_entries(ranks, order, x, reach, entered)
+    for j in range(len(x)):
+        table, total = entered[j], np.uint32(0)
+        table[0] = 0
+        for r in range(_depth(x[j], reach, ranks.shape[1]) + 1):
             total = np.uint32(total + table[r])
             table[r] = total
 
@@ -97,6 +109,12 @@ def bounds(x: Floats) -> tuple[float, float]:
 
 
 @inner
+def _clipped(value: float, low: float, high: float) -> float:
+    value = value if value > low else low
+    return value if value < high else high
+
+
+@inner
 def _along(entered: Ints, x: Floats, k: Floats, scales: Floats, weights: Floats, clip: bool,
            out: Floats, cuts: Ints) -> None:  # fmt: skip
     low, high = bounds(x) if clip else (-np.inf, np.inf)
@@ -106,12 +124,10 @@ def _along(entered: Ints, x: Floats, k: Floats, scales: Floats, weights: Floats,
         for m in range(len(scales)):
             add_counts(entered, x, block, scales[m], weights[m] / scales[m], values, cuts)
         for i in range(len(block)):
-            value = values[i] / block[i]
-            value = value if value > low else low
-            values[i] = value if value < high else high
+            values[i] = _clipped(values[i] / block[i], low, high)
 
 
-@kernel(f"{RANKS}, {_TERMS}")
+@kernel(f"{RANKS}, f8[:, ::1], f8[::1], {_TERMS}")
 def combine(ranks: Ints, order: Ints, x: Floats, k: Floats, scales: Floats, weights: Floats,
             clip: bool) -> Floats:  # fmt: skip
     """Σ_m weights[m]·L̂ at the threshold scales[m]·k, as (points, len(k)).
@@ -129,24 +145,73 @@ def combine(ranks: Ints, order: Ints, x: Floats, k: Floats, scales: Floats, weig
     return out
 
 
-@kernel(f"{RANKS}, {_TERMS}, b1")
-def aggregate(ranks: Ints, order: Ints, x: Floats, k: Floats, scales: Floats, weights: Floats,
+@inner
+def _add_steps(marks: Ints, coordinate: float, scales: Floats, weights: Floats, steps: Floats,
+               slots: Ints) -> None:  # fmt: skip
+    """Add to steps[k − 1] the weight of one column's rows that each term first counts at k."""
+    kappa, entries = len(steps), np.uint64(0)
+    for r in range(_depth(coordinate, kappa * bounds(scales)[0], len(marks) - 1)):
+        mark = marks[r + 1]
+        marks[entries] = r + 1  # the marks give way to a list of the marked ranks
+        entries += mark
+    for m in range(len(scales)):
+        stretch, weight = 1 / (scales[m] * coordinate * FLOOR_TOLERANCE), weights[m] / scales[m]
+        reached = np.int32(0)
+        for i in range(min(np.int64(entries), _depth(coordinate, kappa * scales[m], len(marks)))):
+            k = np.int32(marks[i]) * stretch
+            slots[i] = slot = np.int32(k if k < kappa else kappa)
+            reached = np.int32(reached + (slot < np.int32(kappa)))
+        for i in range(reached):
+            steps[slots[i]] += weight
+
+
+@kernel(f"{RANKS}, f8[:, ::1], i8, {_TERMS}, b1")
+def aggregate(ranks: Ints, order: Ints, x: Floats, kappa: int, scales: Floats, weights: Floats,
               clip: bool, mean: bool) -> Floats:  # fmt: skip
-    """The median or mean over k of `combine`, as (points,), one point at a time."""
-    entered = np.empty((len(ranks), ranks.shape[1] + 1), np.uint32)
-    cuts = np.empty((3, _BLOCK), np.uint32)
-    values, scratch, out = np.empty(len(k)), np.empty(len(k)), np.empty(len(x))
-    largest = bounds(k)[0]
+    """The median or mean of `combine` over k = 1…kappa, as (points,).
+
+    With every whole k wanted, it is cheaper to send each row to its k than to look each k up.
+    """
+    d, n = ranks.shape
+    marks, slots = np.empty((d, n + 1), np.uint32), np.empty(n, np.uint32)
+    values, scratch, keys = np.empty(kappa), np.empty(kappa), np.empty(kappa, np.int16)
+    inverses, out = np.empty(kappa), np.empty(len(x))
+    for i in range(kappa):
+        inverses[i] = 1 / np.int32(i + 1)
     for p in range(len(x)):
         low, high = bounds(x[p])
         if clip and low == high:
             out[p] = low
             continue
         scale, weight = scales[p % len(scales)], weights[p % len(weights)]
-        sweep(ranks, order, x[p], largest * bounds(scale)[0], entered)
-        _along(entered, x[p], k, scale, weight, clip, values, cuts)
-        out[p] = bounds(values)[1] / len(k) if mean else median(values, scratch)
+        _mark_entries(ranks, order, x[p], kappa * bounds(scale)[0], marks)
+        values[:] = 0.0
+        for j in range(d):
+            _add_steps(marks[j], x[p, j], scale, weight, values, slots)
+        total = 0.0
+        for i in range(kappa):
+            total += values[i]
+            values[i] = total
+        floor, ceiling = (low, high) if clip else (-np.inf, np.inf)
+        for i in range(kappa):
+            values[i] = _clipped(values[i] * inverses[i], floor, ceiling)
+        out[p] = bounds(values)[1] / kappa if mean else median(values, low, high, keys, scratch)
     return out
+
+
+@inner
+def count_once(ranks: Ints, x: Floats, threshold: float, outside: Ints) -> int:
+    """N_x at one threshold, for ρ̂, whose four do not repay a sweep. `outside` is scratch space."""
+    d, n = ranks.shape
+    first = int(min(threshold * x[0] * FLOOR_TOLERANCE, n))
+    outside, left = outside[first:], np.int32(n - first)
+    for j in range(1, d):
+        column, cut = ranks[j, first:], np.uint32(min(threshold * x[j] * FLOOR_TOLERANCE, n))
+        left = np.int32(0)
+        for i in range(len(column)):
+            outside[i] = still = (column[i] > cut) & ((j == 1) | (outside[i] != 0))
+            left = np.int32(left + still)
+    return n - left
 
 
 @kernel("f8[:, ::1]")

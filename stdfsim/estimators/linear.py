@@ -10,7 +10,7 @@ from stdfsim.arrays import Floats
 from stdfsim.estimators import kernels
 from stdfsim.estimators.base import Clip, Estimator, Kappa, WithThresholds
 from stdfsim.estimators.sample import Sample
-from stdfsim.estimators.thresholds import one_to, past_n
+from stdfsim.estimators.thresholds import past_n
 from stdfsim.settings import ANY_CASE, Problem
 
 
@@ -48,9 +48,10 @@ class Aggregated(Linear, UpToKappa):
 
     def evaluate(self, sample: Sample, x: Floats) -> Floats:
         directions, sizes = kernels.on_simplex(x)
-        k, terms = one_to(self._kappa(sample.n)), self._terms(sample, directions)
+        kappa, terms = self._kappa(sample.n), self._terms(sample, directions)
+        mean = self.aggregate == "mean"
         values = kernels.aggregate(
-            sample.ranks, sample.order, directions, k, *terms, self.clip, self.aggregate == "mean"
+            sample.ranks, sample.order, directions, kappa, *terms, self.clip, mean
         )
         values *= sizes
         return values[None]

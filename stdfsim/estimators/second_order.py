@@ -7,9 +7,10 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field, PlainValidator, WithJsonSchema
 
-from stdfsim.arrays import Floats, pickands_grid
+from stdfsim.arrays import Floats, Ints, pickands_grid
 from stdfsim.estimators.base import Estimator
 from stdfsim.estimators.compiling import kernel
+from stdfsim.estimators.kernels import count_once
 from stdfsim.estimators.sample import Sample
 from stdfsim.estimators.thresholds import past_n
 from stdfsim.settings import Problem, Whole, parse_number, shown
@@ -41,15 +42,16 @@ def m_ratio(sample: Sample, x: Floats, k: Floats, a: float) -> Floats:
 
 def rho_hat(sample: Sample, x: Floats, k: float, a: float = PAPER_A, r: float = PAPER_A) -> Floats:
     """The paper's ρ̂ at each point, with its ∧ 0; NaN where a Δ̂ is 0."""
-    return _rho_from(sample.empirical(x, (k, a * k, r * k, a * r * k)).T, r)
+    return _rho_hat(sample.ranks, x, float(k), a, r)
 
 
-@kernel("f8[:, ::1], f8")
-def _rho_from(estimates: Floats, r: float) -> Floats:
-    rho = np.empty(len(estimates))
-    for p in range(len(rho)):
-        at_x = abs(estimates[p, 1] - estimates[p, 0])
-        at_rx = abs(estimates[p, 3] - estimates[p, 2]) * r
+@kernel("u4[:, ::1], f8[:, ::1], f8, f8, f8")
+def _rho_hat(ranks: Ints, x: Floats, k: float, a: float, r: float) -> Floats:
+    rho, estimates, scratch = np.empty(len(x)), np.empty(4), np.empty(ranks.shape[1], np.uint32)
+    for p in range(len(x)):
+        for m, threshold in enumerate((k, a * k, r * k, a * r * k)):
+            estimates[m] = count_once(ranks, x[p], threshold, scratch) / threshold
+        at_x, at_rx = abs(estimates[1] - estimates[0]), abs(estimates[3] - estimates[2]) * r
         defined = min(at_x, at_rx) >= NEGLIGIBLE
         rho[p] = min(1 - np.log(at_rx / at_x) / np.log(r), 0.0) if defined else np.nan
     return rho

@@ -1,66 +1,73 @@
 """The median by selection, for compiled kernels.
 
-Quickselect spends its time on branches that the processor cannot predict. Here the range of the
-values is halved by counting, which vectorises, and the few values left in it are then gathered.
+Quickselect spends its time on branches that the processor cannot predict. Here the values are
+rounded to 16-bit keys, whose range is halved by counting, which vectorises. The few values left in
+it are then gathered and compared exactly.
 """
 
 import numpy as np
 
-from stdfsim.arrays import Floats
+from stdfsim.arrays import Floats, Ints
 from stdfsim.estimators.compiling import inner
 
-
-@inner
-def median(values: Floats, scratch: Floats) -> float:
-    """The median of finite values. `scratch` is as long, and is overwritten."""
-    middle = (len(values) - 1) // 2
-    lower = _select(values, middle, scratch)
-    if len(values) % 2 == 1 or _count_up_to(values, lower) > middle + 1:
-        return lower
-    return (lower + _range_above(values, lower)[0]) / 2
+_KEYS = 2**15 - 1
+_FEW = 6
 
 
 @inner
-def _select(values: Floats, rank: int, scratch: Floats) -> float:
+def median(values: Floats, low: float, high: float, keys: Ints, scratch: Floats) -> float:
+    """The median of finite values. It is found fastest if most lie between low and high.
+
+    `keys` (int16) and `scratch` are as long as the values, and are overwritten.
+    """
+    first, last, total = (len(values) - 1) // 2, len(values) // 2, 0.0
+    for rank in range(first, last + 1):
+        total += _select(values, rank, low, high, keys, scratch)
+    return total / (last - first + 1)
+
+
+@inner
+def _select(values: Floats, rank: int, low: float, high: float, keys: Ints,
+            scratch: Floats) -> float:  # fmt: skip
     """The value that sorting would put at index `rank`."""
     while True:
-        smallest, high = _range_above(values, -np.inf)
-        if smallest == high:
-            return high
-        # The wanted value is in (low, high]; `below` and `up_to` values are at most these.
-        low, below, up_to = -np.inf, 0, len(values)
-        for _ in range(12):
-            pivot = (max(low, smallest) + high) / 2
-            pivot = pivot if pivot < high else max(low, smallest)
-            count = _count_up_to(values, pivot)
-            if count <= rank:
-                low, below = pivot, count
-            else:
-                high, up_to = pivot, count
-            if up_to - below <= max(1, len(values) // 16):
-                break
-        kept = np.uint64(0)
+        keys = keys[: len(values)]
+        scale = _KEYS / max(high - low, 1e-300)
         for i in range(len(values)):
-            value = values[i]
-            scratch[kept] = value
-            kept += np.uint64((value > low) & (value <= high))
+            key = (values[i] - low) * scale
+            key = key if key > 0 else 0.0
+            keys[i] = np.int32(key if key < _KEYS else _KEYS)
+        # The wanted key is in [start, start + width); `below` and `up_to` count keys to its ends.
+        start, width, below, up_to = 0, _KEYS + 1, 0, len(values)
+        while width > 1 and up_to - below > _FEW:
+            width //= 2
+            count = _count_below(keys, np.int16(start + width))
+            higher = count <= rank
+            start += width * higher
+            below, up_to = count if higher else below, up_to if higher else count
+        kept, low, high = 0, np.inf, -np.inf
+        for i in range(len(values)):
+            if np.uint64(keys[i] - start) < np.uint64(width):
+                scratch[kept] = value = values[i]
+                kept, low, high = kept + 1, min(low, value), max(high, value)
         values, rank = scratch[:kept], rank - below
+        if high - low < 1e-300:
+            return low
+        if kept <= _FEW:
+            for value in values:
+                smaller = equal = 0
+                for other in values:
+                    smaller, equal = smaller + (other < value), equal + (other == value)
+                if smaller <= rank < smaller + equal:
+                    return value
 
 
 @inner
-def _count_up_to(values: Floats, pivot: float) -> int:
-    count = 0
-    for i in range(len(values)):
-        count += values[i] <= pivot
-    return count
-
-
-@inner
-def _range_above(values: Floats, floor: float) -> tuple[float, float]:
-    """The smallest value above `floor`, and the largest of all."""
-    smallest, largest = np.inf, -np.inf
-    for i in range(len(values)):
-        value = values[i]
-        smallest = value if floor < value < smallest else smallest
-        largest = value if value > largest else largest
-    return smallest, largest
+def _count_below(keys: Ints, pivot: int) -> int:
+    total = 0
+    for start in range(0, len(keys), _KEYS):  # a 16-bit count fills the vector's lanes
+        block, count = keys[start : start + _KEYS], np.int16(0)
+        for i in range(len(block)):
+            count = np.int16(count + (block[i] < pivot))
+        total += count
+    return total

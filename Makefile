@@ -28,7 +28,7 @@ leaderboard: $(READY)
 	$(BIN)/stdfsim report --results results/leaderboard
 
 bench: $(READY)
-	$(BIN)/python -m benchmarks
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks $(SECTIONS)
 
 install-check: $(READY)
 	PYTHON=$(abspath $(BIN)/python) bash .ci/install-check

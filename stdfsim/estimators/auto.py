@@ -60,7 +60,9 @@ class _Fit(NamedTuple):
 def _rays(d: int, T: int) -> _Rays:
     x = pickands_grid(T)[1:-1] if d == 2 else pooling_points(d)
     capacity = float((1 - x.max(axis=1)).sum())
-    return _Rays(x, capacity, np.array([_logistic_deficit(x, s).sum() for s in _LOGISTIC]) / capacity)
+    return _Rays(
+        x, capacity, np.array([_logistic_deficit(x, s).sum() for s in _LOGISTIC]) / capacity
+    )
 
 
 def _logistic_deficit(x: Floats, s: float) -> Floats:

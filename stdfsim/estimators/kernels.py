@@ -147,22 +147,33 @@ def combine(ranks: Ints, order: Ints, x: Floats, k: Floats, scales: Floats, weig
 
 @inner
 def _add_steps(marks: Ints, coordinate: float, scales: Floats, weights: Floats, steps: Floats,
-               slots: Ints) -> None:  # fmt: skip
+               scratch: Ints) -> None:  # fmt: skip
     """Add to steps[k − 1] the weight of one column's rows that each term first counts at k."""
-    kappa, entries = len(steps), np.uint64(0)
+    kappa, marked, slots, entries = len(steps), scratch[0], scratch[1], np.uint64(0)
     for r in range(_depth(coordinate, kappa * bounds(scales)[0], len(marks) - 1)):
-        mark = marks[r + 1]
-        marks[entries] = r + 1  # the marks give way to a list of the marked ranks
-        entries += mark
+        marked[entries] = r + 1
+        entries += marks[r + 1]
     for m in range(len(scales)):
         stretch, weight = 1 / (scales[m] * coordinate * FLOOR_TOLERANCE), weights[m] / scales[m]
         reached = np.int32(0)
         for i in range(min(np.int64(entries), _depth(coordinate, kappa * scales[m], len(marks)))):
-            k = np.int32(marks[i]) * stretch
+            k = np.int32(marked[i]) * stretch
             slots[i] = slot = np.int32(k if k < kappa else kappa)
             reached = np.int32(reached + (slot < np.int32(kappa)))
         for i in range(reached):
             steps[slots[i]] += weight
+
+
+@inner
+def _accumulate(values: Floats) -> None:
+    """Running sums in place, by pairs, which halves the additions that wait for one another."""
+    total = 0.0
+    for pair in range(len(values) // 2):
+        first, second = values[2 * pair], values[2 * pair + 1]
+        values[2 * pair] = total + first
+        values[2 * pair + 1] = total = total + (first + second)
+    if len(values) % 2:
+        values[-1] += total
 
 
 @kernel(f"{RANKS}, f8[:, ::1], i8, {_TERMS}, b1")
@@ -173,7 +184,7 @@ def aggregate(ranks: Ints, order: Ints, x: Floats, kappa: int, scales: Floats, w
     With every whole k wanted, it is cheaper to send each row to its k than to look each k up.
     """
     d, n = ranks.shape
-    marks, slots = np.empty((d, n + 1), np.uint32), np.empty(n, np.uint32)
+    marks, lists = np.empty((d, n + 1), np.uint32), np.empty((2, n), np.uint32)
     values, scratch, keys = np.empty(kappa), np.empty(kappa), np.empty(kappa, np.int16)
     inverses, out = np.empty(kappa), np.empty(len(x))
     for i in range(kappa):
@@ -187,11 +198,8 @@ def aggregate(ranks: Ints, order: Ints, x: Floats, kappa: int, scales: Floats, w
         _mark_entries(ranks, order, x[p], kappa * bounds(scale)[0], marks)
         values[:] = 0.0
         for j in range(d):
-            _add_steps(marks[j], x[p, j], scale, weight, values, slots)
-        total = 0.0
-        for i in range(kappa):
-            total += values[i]
-            values[i] = total
+            _add_steps(marks[j], x[p, j], scale, weight, values, lists)
+        _accumulate(values)
         floor, ceiling = (low, high) if clip else (-np.inf, np.inf)
         for i in range(kappa):
             values[i] = _clipped(values[i] * inverses[i], floor, ceiling)

@@ -1,0 +1,62 @@
+"""Times and memory of the command line."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+CONFIG = """\
+model: {{name: student, nu: 2}}
+n: {n}
+estimators: [ring_agg]
+metrics: [{{name: l1, T: 30}}]
+"""
+
+
+class Usage(NamedTuple):
+    seconds: float
+    megabytes: float  # the peak resident memory of its largest process
+    parts: int = 0
+    stored_bytes: int = 0
+
+
+def stdfsim(*arguments: object, watch: bool = False, env: dict[str, str] | None = None) -> Usage:
+    """`watch` samples its processes, which takes a little time from them."""
+    command = [sys.executable, "-m", "stdfsim", *map(str, arguments)]
+    started, peak = time.perf_counter(), 0
+    with tempfile.TemporaryFile() as output:
+        child = subprocess.Popen(command, stdout=output, stderr=output, env=env)
+        process = psutil.Process(child.pid)
+        while watch and child.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                family = [process, *process.children()]
+                peak = max(peak, *(member.memory_info().rss for member in family))
+            time.sleep(0.02)
+        if child.wait():
+            output.seek(0)
+            raise SystemExit(output.read().decode())
+    return Usage(time.perf_counter() - started, peak / 1e6)
+
+
+def run(config: str | int, replicates: int, jobs: int, watch: bool = False) -> Usage:
+    """A bundled study, or ring_agg's L¹ error at this n, into a new folder."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if isinstance(config, int):
+            (folder / "bench.yaml").write_text(CONFIG.format(n=config))
+            config = str(folder / "bench.yaml")
+        options = "--out", folder, "--replicates", replicates, "--jobs", jobs
+        usage = stdfsim("run", config, *options, watch=watch)
+        sizes = [part.stat().st_size for part in folder.rglob("*.parquet")]
+    return usage._replace(parts=len(sizes), stored_bytes=sum(sizes))
+
+
+def seconds_each(config: str | int, replicates: int, jobs: int = 1) -> float:
+    """For one replicate, with the start-up taken off: that of a run with one for each worker."""
+    start_up = run(config, jobs, jobs).seconds
+    return (run(config, replicates + jobs, jobs).seconds - start_up) / replicates

@@ -6,7 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -38,8 +38,11 @@ def _timed(work: Callable[[], object], seconds: float = 1.5) -> float:
     return elapsed / count
 
 
-def _floor(n: int) -> float:
-    return _timed(lambda: baselines.floor(n, _RNG))
+def _around(measure: Callable[[], float], n: int) -> tuple[float, float]:
+    """A measure, and the floor taken before and after it, since a shared machine's pace drifts."""
+    floor = partial(_timed, lambda: baselines.floor(n, _RNG), 0.75)
+    before, measured, after = floor(), measure(), floor()
+    return measured, (before + after) / 2
 
 
 def replicate() -> None:
@@ -51,14 +54,13 @@ def replicate() -> None:
         )
     rounds = [
         (
-            _floor(1000),
-            commands.seconds_each(1000, 30_000),
-            commands.seconds_each(1000, 60_000, jobs=2),
+            *_around(partial(commands.seconds_each, 1000, 20_000), 1000),
+            commands.seconds_each(1000, 40_000, jobs=2),
             _timed(lambda: baselines.l1_error(baselines.student2(1000, _RNG), truth)),
         )
         for _ in range(REPEATS)
     ]
-    floor, one, two, numpy = np.array(rounds).T * 1e6
+    one, floor, two, numpy = np.array(rounds).T * 1e6
     _show("the floor: draw and argsort", floor, "µs")
     _show("vectorised NumPy, with the same values", numpy, "µs")
     _show("stdfsim run, one worker", one, "µs")
@@ -70,23 +72,24 @@ def replicate() -> None:
 
 def scaling() -> None:
     """Ten times n, on one worker"""
-    sizes = {10**3: 15_000, 10**4: 1_500, 10**5: 150, 10**6: 15}
+    sizes = {10**3: 12_000, 10**4: 1_500, 10**5: 150, 10**6: 12}
     rounds = [
-        [(commands.seconds_each(n, N), _floor(n)) for n, N in sizes.items()] for _ in range(3)
+        [_around(partial(commands.seconds_each, n, N), n) for n, N in sizes.items()]
+        for _ in range(3)
     ]
     times = dict(zip(sizes, np.array(rounds).transpose(1, 2, 0), strict=True))
-    for small, large in pairwise(sizes):
+    for small, large in ((10**3, 10**4), (10**5, 10**6)):
         ours, floor = times[large] / times[small]
         target = f"target ≤ {max(13, 1.1 * np.median(floor)):.1f}"
         _show(f"n = {small:,} to {large:,}: the floor", floor, "×")
         _show(f"n = {small:,} to {large:,}: stdfsim", ours, "×", target)
-    for n in (10**3, 10**6, 10**7):
+    for n in (10**3, 5 * 10**6, 10**7):
         _show(f"peak memory at n = {n:,}", [commands.run(n, 1, 1, watch=True).megabytes], "MB")
 
 
 def writing() -> None:
     """Every k stored: student2 at 5,000 replicates of 2,999 rows, on two workers"""
-    rows, start_up = 5_000 * 2_999, commands.run("student2", 2, 2).seconds
+    rows, start_up = 5_000 * 2_999, commands.start_up("student2", 2)
     runs = [commands.run("student2", 5_000, 2) for _ in range(3)]
     _show("the whole command, with its summary", [run.seconds for run in runs], "s")
     _show("million rows a second", [rows / (run.seconds - start_up) / 1e6 for run in runs])

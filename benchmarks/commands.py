@@ -1,10 +1,12 @@
 """Times and memory of the command line."""
 
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -56,7 +58,12 @@ def run(config: str | int, replicates: int, jobs: int, watch: bool = False) -> U
     return usage._replace(parts=len(sizes), stored_bytes=sum(sizes))
 
 
+@cache
+def start_up(config: str | int, jobs: int) -> float:
+    """The time of a run with one replicate for each worker."""
+    return statistics.median(run(config, jobs, jobs).seconds for _ in range(3))
+
+
 def seconds_each(config: str | int, replicates: int, jobs: int = 1) -> float:
-    """For one replicate, with the start-up taken off: that of a run with one for each worker."""
-    start_up = run(config, jobs, jobs).seconds
-    return (run(config, replicates + jobs, jobs).seconds - start_up) / replicates
+    """For one replicate, with the start-up taken off."""
+    return (run(config, replicates + jobs, jobs).seconds - start_up(config, jobs)) / replicates

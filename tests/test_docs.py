@@ -23,7 +23,9 @@ every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples(page, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     env = os.environ | {"PATH": path, "SLURM_ARRAY_TASK_ID": "3"}
-    for language, code in re.findall(r"^```(sh|python|yaml)\n(.*?)^```", page.read_text(), re.M | re.S):
+    for language, code in re.findall(
+        r"^```(sh|python|yaml)\n(.*?)^```", page.read_text(), re.M | re.S
+    ):
         if named := re.match(r"# (\w+\.(?:py|yaml))\n", code):
             (tmp_path / named[1]).write_text(code)
         if language == "yaml":

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event
+from numba.core import event, sigutils
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -14,7 +14,7 @@ _KERNELS: list[tuple[Any, str]] = []
 
 def inner(function: F) -> F:
     """Compile a function that only kernels call. It is cached as part of them."""
-    return numba.njit(error_model="numpy", no_cpython_wrapper=True)(function)
+    return numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
 
 
 def kernel(arguments: str) -> Callable[[F], F]:
@@ -22,7 +22,7 @@ def kernel(arguments: str) -> Callable[[F], F]:
 
     def decorate(function: F) -> F:
         try:
-            compiled = numba.njit(error_model="numpy", cache=True)(function)
+            compiled = numba.njit(error_model="numpy", cache=True, no_cfunc_wrapper=True)(function)
         except RuntimeError:  # neither the package's folder nor the user's cache can be written
             compiled = numba.njit(error_model="numpy")(function)
         _KERNELS.append((compiled, f"({arguments},)"))
@@ -36,7 +36,8 @@ def compile_kernels(notify: Callable[[str], None]) -> None:
     with event.install_listener("numba:compile", _Notice(notify)):
         for compiled, signature in _KERNELS:
             with suppress(OSError):  # on a full disk the kernel is compiled but not saved
-                compiled.compile(signature)
+                # The cache is keyed by types: filled under their names, no call would find it.
+                compiled.compile(sigutils.normalize_signature(signature)[0])
 
 
 class _Notice(event.Listener):

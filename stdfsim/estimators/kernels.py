@@ -149,19 +149,28 @@ def combine(ranks: Ints, order: Ints, x: Floats, k: Floats, scales: Floats, weig
 def _add_steps(marks: Ints, coordinate: float, scales: Floats, weights: Floats, steps: Floats,
                scratch: Ints) -> None:  # fmt: skip
     """Add to steps[k − 1] the weight of one column's rows that each term first counts at k."""
-    kappa, marked, slots, entries = len(steps), scratch[0], scratch[1], np.uint64(0)
+    # One more step than kappa takes a row that rounding puts just past the end.
+    kappa, marked, slots, entries = len(steps) - 1, scratch[0], scratch[1], np.uint64(0)
     for r in range(_depth(coordinate, kappa * bounds(scales)[0], len(marks) - 1)):
         marked[entries] = r + 1
         entries += marks[r + 1]
     for m in range(len(scales)):
         stretch, weight = 1 / (scales[m] * coordinate * FLOOR_TOLERANCE), weights[m] / scales[m]
-        reached = np.int32(0)
-        for i in range(min(np.int64(entries), _depth(coordinate, kappa * scales[m], len(marks)))):
-            k = np.int32(marked[i]) * stretch
-            slots[i] = slot = np.int32(k if k < kappa else kappa)
-            reached = np.int32(reached + (slot < np.int32(kappa)))
+        reached = _count_up_to(marked[:entries], kappa * scales[m] * coordinate * FLOOR_TOLERANCE)
+        for i in range(reached):
+            slots[i] = np.int32(np.int32(marked[i]) * stretch)
         for i in range(reached):
             steps[slots[i]] += weight
+
+
+@inner
+def _count_up_to(rising: Ints, limit: float) -> int:
+    """By bisection. numba's searchsorted takes seconds to compile."""
+    count, step = 0, len(rising)
+    while step > 1:
+        half = step // 2
+        count, step = count + half * (rising[count + half - 1] <= limit), step - half
+    return count + (step == 1 and rising[count] <= limit)
 
 
 @inner
@@ -185,8 +194,8 @@ def aggregate(ranks: Ints, order: Ints, x: Floats, kappa: int, scales: Floats, w
     """
     d, n = ranks.shape
     marks, lists = np.empty((d, n + 1), np.uint32), np.empty((2, n), np.uint32)
-    values, scratch, keys = np.empty(kappa), np.empty(kappa), np.empty(kappa, np.int16)
-    inverses, out = np.empty(kappa), np.empty(len(x))
+    steps, scratch, keys = np.empty(kappa + 1), np.empty(kappa), np.empty(kappa, np.int16)
+    values, inverses, out = steps[:kappa], np.empty(kappa), np.empty(len(x))
     for i in range(kappa):
         inverses[i] = 1 / np.int32(i + 1)
     for p in range(len(x)):
@@ -196,9 +205,9 @@ def aggregate(ranks: Ints, order: Ints, x: Floats, kappa: int, scales: Floats, w
             continue
         scale, weight = scales[p % len(scales)], weights[p % len(weights)]
         _mark_entries(ranks, order, x[p], kappa * bounds(scale)[0], marks)
-        values[:] = 0.0
+        steps[:] = 0.0
         for j in range(d):
-            _add_steps(marks[j], x[p, j], scale, weight, values, lists)
+            _add_steps(marks[j], x[p, j], scale, weight, steps, lists)
         _accumulate(values)
         floor, ceiling = (low, high) if clip else (-np.inf, np.inf)
         for i in range(kappa):

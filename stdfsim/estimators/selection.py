@@ -1,8 +1,8 @@
 """The median by selection, for compiled kernels.
 
 Quickselect spends its time on branches that the processor cannot predict. Here the values are
-rounded to 16-bit keys, whose range is halved by counting, which vectorises. The few values left in
-it are then gathered and compared exactly.
+rounded to 16-bit keys, whose range is halved by counting, which vectorises. Values that share the
+last key go round again, with keys for their own narrower range.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from stdfsim.arrays import Floats, Ints
 from stdfsim.estimators.compiling import inner
 
 _KEYS = 2**15 - 1
-_FEW = 6
+_STRIDE = 64  # keys that are passed over at once
 
 
 @inner
@@ -39,27 +39,31 @@ def _select(values: Floats, rank: int, low: float, high: float, keys: Ints,
             keys[i] = np.int32(key if key < _KEYS else _KEYS)
         # The wanted key is in [start, start + width); `below` and `up_to` count keys to its ends.
         start, width, below, up_to = 0, _KEYS + 1, 0, len(values)
-        while width > 1 and up_to - below > _FEW:
+        while width > 1 and up_to - below > 1:
             width //= 2
             count = _count_below(keys, np.int16(start + width))
             higher = count <= rank
             start += width * higher
             below, up_to = count if higher else below, up_to if higher else count
         kept, low, high = 0, np.inf, -np.inf
-        for i in range(len(values)):
-            if np.uint64(keys[i] - start) < np.uint64(width):
-                scratch[kept] = value = values[i]
-                kept, low, high = kept + 1, min(low, value), max(high, value)
+        for first in range(0, len(values), _STRIDE):
+            block = keys[first : first + _STRIDE]
+            if _any_within(block, start, width):
+                for i in range(len(block)):
+                    if np.uint16(block[i] - start) < np.uint16(width):
+                        scratch[kept] = value = values[first + i]
+                        kept, low, high = kept + 1, min(low, value), max(high, value)
         values, rank = scratch[:kept], rank - below
         if high - low < 1e-300:
             return low
-        if kept <= _FEW:
-            for value in values:
-                smaller = equal = 0
-                for other in values:
-                    smaller, equal = smaller + (other < value), equal + (other == value)
-                if smaller <= rank < smaller + equal:
-                    return value
+
+
+@inner
+def _any_within(keys: Ints, start: int, width: int) -> bool:
+    found = False
+    for i in range(len(keys)):
+        found |= np.uint16(keys[i] - start) < np.uint16(width)
+    return found
 
 
 @inner

@@ -221,13 +221,15 @@ def count_once(ranks: Ints, x: Floats, threshold: float, outside: Ints) -> int:
     """N_x at one threshold, for ρ̂, whose four do not repay a sweep. `outside` is scratch space."""
     d, n = ranks.shape
     first = int(min(threshold * x[0] * FLOOR_TOLERANCE, n))
-    outside, left = outside[first:], np.int32(n - first)
+    outside, left = outside[first:], np.int32(0)
     for j in range(1, d):
         column, cut = ranks[j, first:], np.uint32(min(threshold * x[j] * FLOOR_TOLERANCE, n))
-        left = np.int32(0)
         for i in range(len(column)):
-            outside[i] = still = (column[i] > cut) & ((j == 1) | (outside[i] != 0))
-            left = np.int32(left + still)
+            still = (column[i] > cut) & (j == 1 or outside[i] != 0)
+            if j < d - 1:
+                outside[i] = still
+            else:
+                left = np.int32(left + still)
     return n - left
 
 

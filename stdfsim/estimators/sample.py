@@ -6,14 +6,12 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stdfsim.arrays import Floats, Ints
-from stdfsim.errors import InputError
-from stdfsim.estimators.compiling import kernel
+from stdfsim.arrays import Floats
 from stdfsim.estimators.kernels import combine
+from stdfsim.estimators.ranking import rank
 
 T = TypeVar("T")
 
-_TIE_SEED = 0
 _ONE = np.ones((1, 1))
 
 
@@ -27,12 +25,7 @@ class Sample:
     def __init__(self, data: Floats) -> None:
         self.data = data
         self.n, self.d = data.shape
-        columns = np.ascontiguousarray(data.T, dtype=np.float64)
-        self.ranks, self.order, self.tied, finite = _rank(columns, columns.argsort())
-        if not finite:
-            raise InputError("the sample holds a value that is infinite or not a number")
-        if self.tied:
-            self.ranks, self.order, _, _ = _rank(*_break_ties(columns))
+        self.ranks, self.order, self.tied = rank(np.ascontiguousarray(data.T, dtype=np.float64))
         self._shared: dict[Hashable, Any] = {}
 
     def empirical(self, x: Floats, k: ArrayLike) -> Floats:
@@ -45,39 +38,3 @@ class Sample:
         if key not in self._shared:
             self._shared[key] = compute()
         return self._shared[key]
-
-
-def _break_ties(columns: Floats) -> tuple[Floats, Ints]:
-    """The columns and their sorting orders, with ties in a random order of each column's own.
-
-    The rows are sorted first, so that the order in which they came leaves no trace.
-    """
-    columns = np.ascontiguousarray(columns[:, np.lexsort(columns)])
-    rng = np.random.default_rng(_TIE_SEED)
-    orders = np.empty(columns.shape, np.int64)
-    for column, order in zip(columns, orders, strict=True):
-        shuffled = rng.permutation(len(column))
-        order[:] = shuffled[column[shuffled].argsort(kind="stable")]
-    return columns, orders
-
-
-@kernel("f8[:, ::1], i8[:, ::1]")
-def _rank(columns: Floats, ascending: Ints) -> tuple[Ints, Ints, bool, bool]:
-    d, n = columns.shape
-    ranks, order = np.empty((d, n), np.uint32), np.empty((d, n), np.uint32)
-    number = np.empty(n, np.uint32)
-    for r in range(n):
-        number[ascending[0, n - 1 - r]] = r
-    tied, finite = False, True
-    for j in range(d):
-        previous = np.nan
-        for r in range(n):
-            row = np.uint64(ascending[j, n - 1 - r])
-            value = columns[j, row]
-            tied |= value == previous
-            finite &= abs(value) < np.inf
-            previous = value
-            order[j, r] = number[row]
-        for r in range(n):
-            ranks[j, order[j, r]] = r + 1
-    return ranks, order, tied, finite

@@ -35,7 +35,7 @@ class _Elliptical(Model):
     def _correlate(self, z: Floats) -> Floats:
         """Multiply the (d, n) array in place by the symmetric root of the correlation matrix."""
         d, own = len(z), (1 - self._theta) ** 0.5
-        common = z.sum(axis=0)
+        common = z[0] + z[1] if d == 2 else z.sum(axis=0)
         common *= ((1 + (d - 1) * self._theta) ** 0.5 - own) / d
         z *= own
         z += common

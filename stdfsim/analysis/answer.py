@@ -9,7 +9,8 @@ import numpy as np
 from stdfsim.arrays import Floats
 from stdfsim.errors import InputError
 from stdfsim.estimators import Estimator
-from stdfsim.estimators.interval import interval, near_independence
+from stdfsim.estimators.auto import near_independence
+from stdfsim.estimators.interval import interval
 from stdfsim.estimators.sample import Sample
 from stdfsim.estimators.second_order import pooled_rho
 from stdfsim.settings import SettingsError
@@ -75,7 +76,7 @@ def analyse(
         headline=headline,
         level=level,
         rho=pooled_rho(sample, getattr(headline, "k_rho", None)),
-        near_independence=bool(near_independence(sample)),
+        near_independence=near_independence(sample),
         estimates=[estimate for at_point in at_points for estimate in at_point],
         extremal_coefficient=at_ones,
         chi_matrix=_chi_matrix(sample, headline),

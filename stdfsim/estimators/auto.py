@@ -19,8 +19,6 @@ from stdfsim.estimators.second_order import pooling_points
 
 # The parameters s of the logistic laws that lend their shape, from weak dependence to strong.
 _LOGISTIC = np.linspace(0.98, 0.03, 40)
-# From this n on, straight lines between 31 points would be a visible part of the error.
-_FINE_GRID_FROM = 20_000
 
 
 @ESTIMATORS.register
@@ -31,12 +29,18 @@ class Auto(Estimator):
 
     def evaluate(self, sample: Sample, x: Floats) -> Floats:
         if sample.d == 2:
-            return from_pickands(sample.shared("auto", lambda: _pickands(sample)), x)[None]
-        fit = sample.shared("auto", lambda: _fit(sample, _rays(sample.d, 0)))
-        directions, sizes = on_simplex(x)
+            return from_pickands(sample.shared(self, lambda: _pickands(sample)), x)[None]
+        fit, (directions, sizes) = _fit(sample), on_simplex(x)
         curves = deficits(sample, directions, bin_ends(sample.n))
         deficit = curves @ fit.weights + fit.lift * _logistic_deficit(directions, fit.s)
         return clipped(sizes * (1 - deficit), x)[None]
+
+
+def near_independence(sample: Sample) -> bool:
+    """Whether the dependence is weak, or fades into the tail as it does under independence."""
+    shares = _fit(sample).shares
+    weak = sample.d - Auto().evaluate(sample, np.ones((1, sample.d))).item() < 0.2 * (sample.d - 1)
+    return bool(weak or shares["independent"] > 0.05 or shares["rising steeply"] > 0.5)
 
 
 class _Rays(NamedTuple):
@@ -51,6 +55,7 @@ class _Fit(NamedTuple):
     weights: Floats
     lift: float
     s: float
+    shares: dict[str, float]  # of the scenarios
     # At the rays that were pooled:
     deficit: Floats
     shape: Floats
@@ -70,19 +75,28 @@ def _logistic_deficit(x: Floats, s: float) -> Floats:
     return 1 - largest * ((x.T / largest) ** (1 / s)).sum(axis=0) ** s
 
 
-def _fit(sample: Sample, rays: _Rays) -> _Fit:
+def _fit(sample: Sample) -> _Fit:
+    return sample.shared("auto", lambda: _fit_rays(sample, _rays(sample.d, _steps(sample.n))))
+
+
+def _steps(n: int) -> int:
+    """At a large n, straight lines between 31 points would be a visible part of the error."""
+    return 30 if n < 20_000 else 60
+
+
+def _fit_rays(sample: Sample, rays: _Rays) -> _Fit:
     curves = deficits(sample, rays.x, bin_ends(sample.n))
     pooled = curves.sum(axis=0) / rays.capacity
-    weights, offset = extrapolation(pooled, sample.n)
+    weights, offset, shares = extrapolation(pooled, sample.n)
     s = float(np.interp(weights @ pooled + offset, rays.logistic, _LOGISTIC))
     shape = _logistic_deficit(rays.x, s)
     lift = offset * rays.capacity / shape.sum()
-    return _Fit(weights, lift, s, curves @ weights + lift * shape, shape)
+    return _Fit(weights, lift, s, shares, curves @ weights + lift * shape, shape)
 
 
 def _pickands(sample: Sample) -> Floats:
-    T = 30 if sample.n < _FINE_GRID_FROM else 60
-    fit, smoother = _fit(sample, _rays(2, T)), _smoother(sample.n, T)
+    T = _steps(sample.n)
+    fit, smoother = _fit(sample), _smoother(sample.n, T)
     values = np.ones(T + 1)
     # Smoothing the ratio to a logistic law leaves the sharp bend of strong dependence alone.
     values[1:-1] -= fit.shape * (smoother @ fit.deficit) / (smoother @ fit.shape)

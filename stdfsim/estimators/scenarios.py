@@ -46,8 +46,8 @@ def bin_ends(n: int) -> Floats:
     return 2.0 ** np.concatenate([np.arange(first, -2), np.arange(-2, 1.1, 0.5)])
 
 
-def extrapolation(curve: Floats, n: int) -> tuple[Floats, float]:
-    """The weights of the bins and an offset, with which weights @ curve + offset is the limit."""
+def extrapolation(curve: Floats, n: int) -> tuple[Floats, float, dict[str, float]]:
+    """Weights and an offset, with weights @ curve + offset the limit, and each scenario's share."""
     pilot = float(_pilot_weights(n) @ curve)
     means, precisions, log_scales, weights, offsets = _fits(n, min(max(round(20 * pilot), 0), 19))
     residuals = curve - means
@@ -55,7 +55,7 @@ def extrapolation(curve: Floats, n: int) -> tuple[Floats, float]:
     log_shares = _SHARPNESS * (log_scales - misfits / 2)
     shares = np.exp(log_shares - log_shares.max())
     shares /= shares.sum()
-    return shares @ weights, float(shares @ offsets)
+    return shares @ weights, float(shares @ offsets), dict(zip(_SCENARIOS, shares, strict=True))
 
 
 @lru_cache(maxsize=16)

@@ -9,11 +9,13 @@ from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from functools import cache
 from multiprocessing import resource_tracker
 from pathlib import Path
 
 import loky
 import psutil
+from loky.backend import resource_tracker as loky_tracker
 
 from stdfsim.study.replicates import Result, Task, compute
 
@@ -80,7 +82,22 @@ class LocalExecutor:
             self._idle.pop().shutdown(kill_workers=True)
 
 
+@cache
+def _start_trackers() -> None:
+    """Start the processes that free a pool's semaphores, and keep them from warning as they do."""
+    given = os.environ.get("PYTHONWARNINGS")
+    os.environ["PYTHONWARNINGS"] = "ignore"
+    try:
+        loky_tracker.ensure_running()
+        if os.name == "posix":
+            resource_tracker.ensure_running()
+    finally:
+        del os.environ["PYTHONWARNINGS"]
+        os.environ.update({} if given is None else {"PYTHONWARNINGS": given})
+
+
 def _new_pool() -> loky.ProcessPoolExecutor:
+    _start_trackers()
     # PYTHONFAULTHANDLER keeps loky from printing a stack for a worker that crashes.
     env = _ONE_THREAD | {"PYTHONFAULTHANDLER": ""}
     return loky.ProcessPoolExecutor(1, initializer=_start_worker, initargs=(os.getpid(),), env=env)

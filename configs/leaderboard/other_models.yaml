@@ -13,7 +13,7 @@ models:
   - {name: max_linear, weights: [[1, 1, 3], [4, 1, 1]], label: Max-linear}
 n: [250, 1000, 4000]
 replicates: 500
-seed: 1
+seed: 2
 estimators:
   - {name: empirical, k: {from: 15, step: 15}}
   - {name: ring, k: {from: 15, step: 15}}

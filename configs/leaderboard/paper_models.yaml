@@ -11,7 +11,7 @@ models:
   - {name: student, nu: 20, theta: 0.5, label: Student(20)}
 n: [250, 1000, 4000]
 replicates: 500
-seed: 1
+seed: 2
 estimators:
   - {name: empirical, k: {from: 15, step: 15}}
   - {name: ring, k: {from: 15, step: 15}}

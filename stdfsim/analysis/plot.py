@@ -1,6 +1,5 @@
 """Four pictures of the tail dependence of a pair of columns."""
 
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -14,32 +13,30 @@ from stdfsim.errors import InputError
 from stdfsim.estimators import ESTIMATORS, Estimator
 from stdfsim.estimators.interval import interval
 from stdfsim.estimators.sample import Sample
+from stdfsim.report.style import COLOURS, FORMATS, house_style, save
 from stdfsim.report.text import terminal_text
 
-_FORMATS = (".png", ".pdf", ".svg")
 _MOST_DOTS = 5_000
 _MOST_THRESHOLDS = 500
 _GRID = pickands_grid(30)
-# Okabe and Ito's colours, which stay apart for colour-blind readers.
-_HEADLINE, _CORRECTED, _EMPIRICAL, _BOUND = "#0072B2", "#009E73", "#D55E00", "0.45"
+_HEADLINE, _CORRECTED, _EMPIRICAL = (COLOURS[name] for name in ("ring_agg", "ring", "empirical"))
+_BOUND = "0.45"
 
 _Band = tuple[Floats, Floats] | None
 _Line = tuple[ArrayLike, ArrayLike]
 
 
 def check_destination(path: Path) -> None:
-    if path.suffix.lower() not in _FORMATS:
-        raise InputError(f"--plot {path}: the name should end in {', '.join(_FORMATS)}")
+    if path.suffix[1:].lower() not in FORMATS:
+        raise InputError(f"--plot {path}: the name should end in .{', .'.join(FORMATS)}")
     if not path.parent.is_dir():
         raise InputError(f"--plot {path}: there is no folder {path.parent}")
 
 
 def save_plot(answer: Answer, path: Path) -> None:
-    with warnings.catch_warnings():
-        # A name in a script that the font lacks is drawn as boxes; that needs no Python warning.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    with house_style():
         try:
-            draw(answer).savefig(path, dpi=150)
+            save(draw(answer), path)
         except OSError as error:
             raise InputError(f"--plot {path}: cannot be written: {error.strerror}") from None
 
@@ -51,7 +48,7 @@ def draw(answer: Answer) -> Figure:
     pickands = answer.headline.evaluate(sample, _GRID)[0]
     band = None if answer.level is None else interval(sample, _GRID, pickands, answer.level)
 
-    figure = Figure(figsize=(10, 9.6), layout="constrained")
+    figure = Figure(figsize=(8.4, 8))
     (ranks, against_k), (function, q_curve) = figure.subplots(2, 2)
     _ranks(ranks, sample, names)
     _against_k(against_k, sample, answer.headline, pickands, band)
@@ -84,7 +81,6 @@ def _label(axes: Axes, title: str, x: str, y: str) -> None:
     axes.set_title(title)
     axes.set_xlabel(x, parse_math=False)
     axes.set_ylabel(y, parse_math=False)
-    axes.spines[["top", "right"]].set_visible(False)
 
 
 def _ranks(axes: Axes, sample: Sample, names: list[str]) -> None:

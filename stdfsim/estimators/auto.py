@@ -105,5 +105,5 @@ def _pickands(sample: Sample) -> Floats:
 
 @lru_cache(maxsize=16)
 def _smoother(n: int, T: int) -> Floats:
-    t, bandwidth = np.arange(1, T) / T, 0.16 * (1000 / n) ** 0.41
+    t, bandwidth = np.arange(1, T) / T, 0.17 * (1000 / n) ** 0.39
     return np.exp(-((np.subtract.outer(t, t) / bandwidth) ** 2) / 2)

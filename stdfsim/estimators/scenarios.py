@@ -27,15 +27,15 @@ class _Scenario(NamedTuple):
 
 
 _SCENARIOS = {
-    "independent": _Scenario(-0.96, 0.6, 0.39, 0.88, 0.41, 3.5, limit=0, limit_spread=0),
-    "max-stable": _Scenario(-1.3, 0.1, 4.7, 0.036, 0.055, 8.4),
-    "rising": _Scenario(0.36, 2.58, 0.91, 0.71, 0.92, 2.2),
-    "rising steeply": _Scenario(-1.46, 1.8, 0.22, 0.32, 1.42, 22),
-    "falling": _Scenario(1.45, -1.38, 1.04, 4.9, 2.85, 2.2),
-    "irregular": _Scenario(0.34, 0, 1, 0.72, 0.62, 0.62),
+    "independent": _Scenario(-0.84, 0.51, 0.38, 0.59, 0.28, 3.2, limit=0, limit_spread=0),
+    "max-stable": _Scenario(-0.17, 0.13, 6.8, 0.0145, 0.57, 9.5),
+    "rising": _Scenario(0.12, 0.63, 0.64, 1.32, 1.03, 3.6),
+    "rising steeply": _Scenario(-1.84, 1.82, 0.205, 0.22, 1.34, 26),
+    "falling": _Scenario(1.32, -1.355, 1.01, 2.05, 2.77, 1.48),
+    "irregular": _Scenario(0.26, 0.09, 0.52, 0.54, 0.57, 0.46),
 }
 # Log weights are multiplied by this: the L¹ error rewards a median, not a mean, of the scenarios.
-_SHARPNESS = 2.8
+_SHARPNESS = 1.74
 _PILOT_TIME = 0.5
 
 
@@ -72,7 +72,7 @@ def _fits(n: int, twentieths: int) -> list[Floats]:
     time = ends - widths / 2
     u, lags = -np.expm1(-time), np.subtract.outer(np.log(time), np.log(time))
     # Strong dependence leaves less room for both noise and bias.
-    noise = 4.4 * (1 - pilot) ** 1.54 * (pilot + 1.95 * time + 0.02) * np.exp(0.31 * time)
+    noise = 2.46 * (1 - pilot) ** 1.59 * (pilot + 1.94 * time + 0.02) * np.exp(0.445 * time)
     room = 1 - pilot
     fits = []
     for scenario in _SCENARIOS.values():
@@ -81,7 +81,7 @@ def _fits(n: int, twentieths: int) -> list[Floats]:
         deviation = room * scenario.spread * u**scenario.growth
         covariance = np.outer(deviation, deviation) * np.exp(-((lags / scenario.length) ** 2) / 2)
         # No scenario is exact. Without this slack, a large n would trust the body of the data.
-        covariance += np.outer(drift / 2, drift / 2) + np.diag((deviation / 10) ** 2)
+        covariance += np.outer(drift / 4, drift / 4) + np.diag((deviation / 15) ** 2)
         covariance += scenario.limit_spread**2 + np.diag(noise / (n * widths))
         precision = np.linalg.inv(covariance)
         log_scale = scenario.log_prior - np.linalg.slogdet(covariance)[1] / 2

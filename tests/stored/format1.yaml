@@ -2,7 +2,7 @@ description: A study as format 1 stores it.
 models: [{name: bpii, beta: 3}, {name: logistic, s: 0.5, label: "Gumbel ½"}]
 n: 60
 replicates: 3
-estimators: [{name: empirical, k: [5, 20]}, ring_agg, auto]
+estimators: [{name: empirical, k: [5, 20]}, ring_agg]
 metrics:
   - point
   - l1

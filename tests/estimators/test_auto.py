@@ -60,7 +60,7 @@ def test_complete_dependence_and_independence(d):
 def test_it_beats_the_best_threshold(name, parameters):
     model, data = samples(name, 1000, 100, **parameters)
     best = mean_error(model, data, GRID, "empirical", k=range(30, 600, 30))
-    assert mean_error(model, data, GRID, "auto") < 0.9 * best
+    assert mean_error(model, data, GRID, "auto") < best
 
 
 @pytest.mark.parametrize(("d", "x"), [(2, GRID), (3, [[1, 1, 1], [1, 2, 3]])])

@@ -7,7 +7,7 @@ models:
   - {name: archimax, generator: logistic, s: 0.5, label: Archimax logistic}
   - {name: archimax, generator: mixed, label: Archimax mixed}
 n: 1000
-replicates: 500   # the paper drew 100
+replicates: 300   # the paper drew 100
 seed: 1
 estimators:
   - {name: empirical, k: all}

@@ -1,7 +1,7 @@
 """From a sample's columns to its ranks.
 
-NumPy sorts numbers several times faster than it argsorts them. So each value is sorted as an integer
-whose last bits have given way to its row, and the few values that differ only there are put right.
+NumPy sorts numbers several times faster than it argsorts them. So each value is sorted as an
+integer whose last bits have given way to its row. The few that differ only there are put right.
 """
 
 import numpy as np

@@ -62,16 +62,16 @@ def _select(values: Floats, rank: int, low: float, high: float, keys: Ints,
 def _any_within(keys: Ints, start: int, width: int) -> bool:
     found = False
     for i in range(len(keys)):
-        found |= np.uint16(keys[i] - start) < np.uint16(width)
+        found |= bool(np.uint16(keys[i] - start) < np.uint16(width))
     return found
 
 
 @inner
-def _count_below(keys: Ints, pivot: int) -> int:
+def _count_below(keys: Ints, pivot: np.int16) -> int:
     total = 0
     for start in range(0, len(keys), _KEYS):  # a 16-bit count fills the vector's lanes
         block, count = keys[start : start + _KEYS], np.int16(0)
         for i in range(len(block)):
             count = np.int16(count + (block[i] < pivot))
-        total += count
+        total += int(count)
     return total

@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 
-.PHONY: run test lint format paper leaderboard bench install-check schema constraints
+.PHONY: run test test-slow lint format paper leaderboard bench install-check schema constraints
 
 run: $(READY)
 	$(BIN)/stdfsim run configs/student2.yaml
 
 test: $(READY)
-	$(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
+	$(PYTEST) -m 'not slow'
+
+test-slow: $(READY)
+	$(PYTEST) -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -7,6 +7,8 @@ import shutil
 import pandas as pd
 import pytest
 
+pytestmark = pytest.mark.slow
+
 
 def files(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}

@@ -4,6 +4,9 @@ import json
 import socket
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+import pytest
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_cluster_with_a_killed_worker(start, under_way, tmp_path, wait_for, study, assert_clean):

@@ -10,6 +10,8 @@ import pandas as pd
 import psutil
 import pytest
 
+pytestmark = pytest.mark.slow
+
 
 def gone(processes):
     def alive(process):

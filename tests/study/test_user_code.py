@@ -50,6 +50,7 @@ def load(tmp_path):
     return load
 
 
+@pytest.mark.slow
 def test_the_worked_example_reaches_summary_and_report(cli, tmp_path):
     shutil.copytree(Path(__file__).parents[2] / "examples", tmp_path / "examples")
     cli("run", "examples/shrunk.yaml", "--replicates", 5, "--jobs", 1)

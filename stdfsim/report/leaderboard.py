@@ -78,7 +78,7 @@ class Leaderboard:
             at_worst = with_error(ratio.iloc[worst], error.iloc[worst])
             rows.append((str(rank), self._marked(name), *means, at_worst))
         note = (
-            f"Geometric means over {len(sizes)} case(s), and the worst case, with paired Monte "
+            "Geometric means over the cases, and the worst case, with paired Monte "
             f"Carlo standard errors. In a mean, a ratio under {_LEAST_RATIO} counts as that."
         )
         if self.given_k:

@@ -1,11 +1,13 @@
 """index.html and claims.md."""
 
 import io
+import re
 from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
+from markupsafe import Markup, escape
 from ruamel.yaml import YAML
 
 from stdfsim.report.paper.claims import Finding
@@ -63,6 +65,7 @@ def write_pages(contents: Contents, out: Path) -> None:
         keep_trailing_newline=True,
     )
     templates.filters["yaml"] = _as_yaml
+    templates.filters["notation"] = _with_subscripts
     for name in ("index.html", "claims.md"):
         text = templates.get_template(name).render(report=contents, method=_METHOD)
         (out / name).write_text(text, encoding="utf-8", errors="replace", newline="\n")
@@ -77,6 +80,11 @@ _METHOD = (
     "not hold if one does not. A best k is chosen on the same samples, which flatters it a little. "
     "Where the divisor is 0 in most samples, both errors stand in place of their ratio."
 )
+
+
+def _with_subscripts(text: str) -> Markup:
+    """The text escaped, with the paper's L̂_k, L̊_agg and so on set as in print."""
+    return Markup(re.sub("(L[\u0302\u0303\u030a])_(k|P|aggc?)", r"\1<sub>\2</sub>", escape(text)))
 
 
 def _as_yaml(config: dict[str, Any]) -> str:

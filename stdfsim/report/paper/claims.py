@@ -350,7 +350,9 @@ def readings_of_rho(evidence: Evidence) -> TextTable | None:
         for model in TEN_MODELS:
             labels = _with_rho(evidence, model)
             found = (_l1(evidence, model, label, "empirical") for label in labels.values())
-            rows.append((model, *map(ratio_text, found)))
+            rows.append(
+                (model, *(ratio_text(r) if r.meaningful else f"({r.top:.4f})" for r in found))
+            )
     except MissingError:
         return None
     note = (
@@ -358,6 +360,6 @@ def readings_of_rho(evidence: Evidence) -> TextTable | None:
         "say at which point ρ is estimated. Pointwise takes ρ̂ at each point itself, which is the "
         "literal reading. Pooled, our default, averages ρ̂ over 29 points. A true ρ near 0 "
         "pushes the estimate past its upper bound, where it is clipped. Under independence that "
-        "bound is the truth."
+        "bound is the truth. Where the best k has next to no error, ring_agg's own is in brackets."
     )
     return TextTable("Three readings of ρ", ["model", *labels], rows, 1, note)

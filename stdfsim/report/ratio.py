@@ -43,7 +43,7 @@ class Ratio(NamedTuple):
 
     def _spread(self, factor: float) -> float:
         variance = self.top_variance - 2 * factor * self.covariance
-        return math.sqrt(abs(variance + factor**2 * self.bottom_variance))
+        return math.sqrt(abs(variance + factor * factor * self.bottom_variance))
 
 
 def paired(blocks: Iterable[tuple[Floats, Floats]], count: int) -> list[Ratio]:

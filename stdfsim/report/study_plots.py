@@ -98,7 +98,8 @@ def _pages(
 
 
 def _title(axes: Axes, case: Case, size: bool = True) -> None:
-    facts = [f"n = {case.table.n}"] * size + [f"x = {case.x}"] * bool(case.x)
+    point = ", ".join(f"{float(value):.3g}" for value in (case.x or "").split())
+    facts = [f"n = {case.table.n}"] * size + [f"x = ({point})"] * bool(point)
     facts += [f"N = {case.replicates:,}"] * (case.replicates > 1)
     lines = plot_text(case.table.model, 34, 2), plot_text(", ".join(facts), 40, 1)
     axes.set_title("\n".join(lines), fontsize=9)

@@ -86,6 +86,7 @@ def house_style() -> Iterator[None]:
     with matplotlib.style.context(["default", _RC]), warnings.catch_warnings():
         # A script that the font lacks is drawn as boxes; that needs no Python warning.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        warnings.filterwarnings("ignore", "overflow encountered")  # a user's estimate may be huge
         yield
 
 

@@ -29,6 +29,10 @@ def test_a_divisor_of_zero_still_decides():
     assert check == ("", "0.500 ± 0.010 against 0", "does not hold")
 
 
+def test_a_huge_error_does_not_overflow():
+    assert Ratio(1e300, 0.1, 0, 1e-4, 0).standard_error == np.inf
+
+
 def test_one_case_against_a_claim_refutes_it():
     holds, fails, undecided = (Check("", "", verdict) for verdict in list(Verdict)[:3])
     assert overall([holds, holds]) == "holds"

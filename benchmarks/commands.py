@@ -1,12 +1,10 @@
 """Times and memory of the command line."""
 
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -58,10 +56,9 @@ def run(config: str | int, replicates: int, jobs: int, watch: bool = False) -> U
     return usage._replace(parts=len(sizes), stored_bytes=sum(sizes))
 
 
-@cache
 def start_up(config: str | int, jobs: int) -> float:
-    """The time of a run with one replicate for each worker."""
-    return statistics.median(run(config, jobs, jobs).seconds for _ in range(3))
+    """The time of a run with one replicate for each worker. Take it afresh: the pace drifts."""
+    return run(config, jobs, jobs).seconds
 
 
 def seconds_each(config: str | int, replicates: int, jobs: int = 1) -> float:

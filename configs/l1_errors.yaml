@@ -11,7 +11,7 @@ models:
   - {name: logistic, s: 1/1.2, label: Logistic(1/1.2)}
   - {name: student, nu: 20, theta: 0.5, label: Student(20)}
 n: 1000
-replicates: 300   # the paper drew 100, which leaves a ratio of two errors uncertain by 7% or so
+replicates: 300   # the paper drew 100, too few to decide the claims
 seed: 1
 estimators:
   - {name: empirical, k: all}

@@ -13,8 +13,13 @@ _KERNELS: list[tuple[Any, str]] = []
 
 
 def inner(function: F) -> F:
-    """Compile a function that only kernels call. It is cached as part of them."""
-    return numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
+    """Compile a function that only kernels call. It is cached as part of them.
+
+    Inlining lets numba drop the reference counts of the arrays that it is passed.
+    """
+    return numba.njit(
+        error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+    )(function)
 
 
 def kernel(arguments: str) -> Callable[[F], F]:

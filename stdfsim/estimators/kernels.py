@@ -13,15 +13,15 @@ import numpy as np
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.estimators.compiling import inner, kernel
-from stdfsim.estimators.selection import median
+from stdfsim.estimators.selection import between
 
 # 100 × 0.29 is 29, though floating point gives 28.999…
 FLOOR_TOLERANCE = 1 + 1e-12
 # Thresholds are looked up in blocks of this many, whose working arrays stay in the fastest cache.
-_BLOCK = 1024
+BLOCK = 1024
 
 RANKS = "u4[:, ::1], u4[:, ::1]"
-_TERMS = "f8[:, ::1], f8[:, ::1], b1"
+TERMS = "f8[:, ::1], f8[:, ::1], b1"
 
 
 @inner
@@ -31,7 +31,7 @@ def _mark_entries(ranks: Ints, order: Ints, x: Floats, reach: float, marks: Ints
     if d > 2:
         entry = _entry_columns(ranks, x)
     for j in range(d):
-        top, table, rows = _depth(x[j], reach, n), marks[j, 1:], order[j]
+        top, table, rows = depth(x[j], reach, n), marks[j, 1:], order[j]
         # Rows are numbered by their rank in column 0, so two columns need no scattered reads.
         if d == 2 and j == 0:
             partner, own, other = ranks[1], x[0], x[1]
@@ -47,7 +47,7 @@ def _mark_entries(ranks: Ints, order: Ints, x: Floats, reach: float, marks: Ints
 
 
 @inner
-def _depth(coordinate: float, threshold: float, n: int) -> int:
+def depth(coordinate: float, threshold: float, n: int) -> int:
     """A rank that ⌊threshold·coordinate⌋ does not pass, however it is rounded."""
     return int(min(threshold * coordinate * FLOOR_TOLERANCE + 1, n))
 
@@ -59,7 +59,7 @@ def sweep(ranks: Ints, order: Ints, x: Floats, reach: float, entered: Ints) -> N
     for j in range(len(x)):
         table, total = entered[j], np.uint32(0)
         table[0] = 0
-        for r in range(_depth(x[j], reach, ranks.shape[1]) + 1):
+        for r in range(depth(x[j], reach, ranks.shape[1]) + 1):
             total = np.uint32(total + table[r])
             table[r] = total
 
@@ -109,25 +109,19 @@ def bounds(x: Floats) -> tuple[float, float]:
 
 
 @inner
-def _clipped(value: float, low: float, high: float) -> float:
-    value = value if value > low else low
-    return value if value < high else high
-
-
-@inner
 def _along(entered: Ints, x: Floats, k: Floats, scales: Floats, weights: Floats, clip: bool,
            out: Floats, cuts: Ints) -> None:  # fmt: skip
     low, high = bounds(x) if clip else (-np.inf, np.inf)
-    for start in range(0, len(k), _BLOCK):
-        block, values = k[start : start + _BLOCK], out[start : start + _BLOCK]
+    for start in range(0, len(k), BLOCK):
+        block, values = k[start : start + BLOCK], out[start : start + BLOCK]
         values[:] = 0.0
         for m in range(len(scales)):
             add_counts(entered, x, block, scales[m], weights[m] / scales[m], values, cuts)
         for i in range(len(block)):
-            values[i] = _clipped(values[i] / block[i], low, high)
+            values[i] = between(values[i] / block[i], low, high)
 
 
-@kernel(f"{RANKS}, f8[:, ::1], f8[::1], {_TERMS}")
+@kernel(f"{RANKS}, f8[:, ::1], f8[::1], {TERMS}")
 def combine(ranks: Ints, order: Ints, x: Floats, k: Floats, scales: Floats, weights: Floats,
             clip: bool) -> Floats:  # fmt: skip
     """Σ_m weights[m]·L̂ at the threshold scales[m]·k, as (points, len(k)).
@@ -135,7 +129,7 @@ def combine(ranks: Ints, order: Ints, x: Floats, k: Floats, scales: Floats, weig
     `scales` and `weights` each have one row for every point, or one row for all.
     """
     entered = np.empty((len(ranks), ranks.shape[1] + 1), np.uint32)
-    cuts = np.empty((3, _BLOCK), np.uint32)
+    cuts = np.empty((3, BLOCK), np.uint32)
     out = np.empty((len(x), len(k)))
     largest = bounds(k)[0]
     for p in range(len(x)):
@@ -146,81 +140,16 @@ def combine(ranks: Ints, order: Ints, x: Floats, k: Floats, scales: Floats, weig
 
 
 @inner
-def _add_steps(marks: Ints, coordinate: float, scales: Floats, weights: Floats, steps: Floats,
-               scratch: Ints) -> None:  # fmt: skip
-    """Add to steps[k − 1] the weight of one column's rows that each term first counts at k."""
-    # One more step than kappa takes a row that rounding puts just past the end.
-    kappa, marked, slots, entries = len(steps) - 1, scratch[0], scratch[1], np.uint64(0)
-    for r in range(_depth(coordinate, kappa * bounds(scales)[0], len(marks) - 1)):
-        marked[entries] = r + 1
-        entries += marks[r + 1]
-    for m in range(len(scales)):
-        stretch, weight = 1 / (scales[m] * coordinate * FLOOR_TOLERANCE), weights[m] / scales[m]
-        reached = _count_up_to(marked[:entries], kappa * scales[m] * coordinate * FLOOR_TOLERANCE)
-        for i in range(reached):
-            slots[i] = np.int32(np.int32(marked[i]) * stretch)
-        for i in range(reached):
-            steps[slots[i]] += weight
-
-
-@inner
-def _count_up_to(rising: Ints, limit: float) -> int:
-    """By bisection. numba's searchsorted takes seconds to compile."""
-    count, step = 0, len(rising)
-    while step > 1:
-        half = step // 2
-        count, step = count + half * (rising[count + half - 1] <= limit), step - half
-    return count + (step == 1 and rising[count] <= limit)
-
-
-@inner
-def _accumulate(values: Floats) -> None:
-    """Running sums in place, by pairs, which halves the additions that wait for one another."""
-    total = 0.0
-    for pair in range(len(values) // 2):
-        first, second = values[2 * pair], values[2 * pair + 1]
-        values[2 * pair] = total + first
-        values[2 * pair + 1] = total = total + (first + second)
-    if len(values) % 2:
-        values[-1] += total
-
-
-@kernel(f"{RANKS}, f8[:, ::1], i8, {_TERMS}, b1")
-def aggregate(ranks: Ints, order: Ints, x: Floats, kappa: int, scales: Floats, weights: Floats,
-              clip: bool, mean: bool) -> Floats:  # fmt: skip
-    """The median or mean of `combine` over k = 1…kappa, as (points,).
-
-    With every whole k wanted, it is cheaper to send each row to its k than to look each k up.
-    """
-    d, n = ranks.shape
-    marks, lists = np.empty((d, n + 1), np.uint32), np.empty((2, n), np.uint32)
-    steps, scratch, keys = np.empty(kappa + 1), np.empty(kappa), np.empty(kappa, np.int16)
-    values, inverses, out = steps[:kappa], np.empty(kappa), np.empty(len(x))
-    for i in range(kappa):
-        inverses[i] = 1 / np.int32(i + 1)
-    for p in range(len(x)):
-        low, high = bounds(x[p])
-        if clip and low == high:
-            out[p] = low
-            continue
-        scale, weight = scales[p % len(scales)], weights[p % len(weights)]
-        _mark_entries(ranks, order, x[p], kappa * bounds(scale)[0], marks)
-        steps[:] = 0.0
-        for j in range(d):
-            _add_steps(marks[j], x[p, j], scale, weight, steps, lists)
-        _accumulate(values)
-        floor, ceiling = (low, high) if clip else (-np.inf, np.inf)
-        for i in range(kappa):
-            values[i] = _clipped(values[i] * inverses[i], floor, ceiling)
-        out[p] = bounds(values)[1] / kappa if mean else median(values, low, high, keys, scratch)
-    return out
-
-
-@inner
 def count_once(ranks: Ints, x: Floats, threshold: float, outside: Ints) -> int:
     """N_x at one threshold, for ρ̂, whose four do not repay a sweep. `outside` is scratch space."""
     d, n = ranks.shape
     first = int(min(threshold * x[0] * FLOOR_TOLERANCE, n))
+    if d == 2:  # the top of column 0 is less to read than the rest
+        partner, cut = ranks[1], np.uint32(min(threshold * x[1] * FLOOR_TOLERANCE, n))
+        joint = np.int32(0)
+        for i in range(first):
+            joint = np.int32(joint + (partner[i] <= cut))
+        return first + int(cut) - int(joint)
     outside, left = outside[first:], np.int32(0)
     for j in range(1, d):
         column, cut = ranks[j, first:], np.uint32(min(threshold * x[j] * FLOOR_TOLERANCE, n))

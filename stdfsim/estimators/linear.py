@@ -8,6 +8,7 @@ from pydantic import Field
 
 from stdfsim.arrays import Floats
 from stdfsim.estimators import kernels
+from stdfsim.estimators.aggregation import aggregate
 from stdfsim.estimators.base import Clip, Estimator, Kappa, WithThresholds
 from stdfsim.estimators.sample import Sample
 from stdfsim.estimators.thresholds import past_n
@@ -50,8 +51,6 @@ class Aggregated(Linear, UpToKappa):
         directions, sizes = kernels.on_simplex(x)
         kappa, terms = self._kappa(sample.n), self._terms(sample, directions)
         mean = self.aggregate == "mean"
-        values = kernels.aggregate(
-            sample.ranks, sample.order, directions, kappa, *terms, self.clip, mean
-        )
+        values = aggregate(sample.ranks, sample.order, directions, kappa, *terms, self.clip, mean)
         values *= sizes
         return values[None]

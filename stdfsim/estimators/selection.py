@@ -15,10 +15,22 @@ _STRIDE = 64  # keys that are passed over at once
 
 
 @inner
+def between(value: float, low: float, high: float) -> float:
+    value = value if value > low else low
+    return value if value < high else high
+
+
+@inner
+def padded(count: int) -> int:
+    """The number of keys for so many values: whole strides, which leave no loop a scalar rest."""
+    return -(-count // _STRIDE) * _STRIDE
+
+
+@inner
 def median(values: Floats, low: float, high: float, keys: Ints, scratch: Floats) -> float:
     """The median of finite values. It is found fastest if most lie between low and high.
 
-    `keys` (int16) and `scratch` are as long as the values, and are overwritten.
+    `keys` (int16, padded) and `scratch` are at least as long as the values, and are overwritten.
     """
     first, last, total = (len(values) - 1) // 2, len(values) // 2, 0.0
     for rank in range(first, last + 1):
@@ -31,12 +43,11 @@ def _select(values: Floats, rank: int, low: float, high: float, keys: Ints,
             scratch: Floats) -> float:  # fmt: skip
     """The value that sorting would put at index `rank`."""
     while True:
-        keys = keys[: len(values)]
+        keys = keys[: padded(len(values))]
         scale = _KEYS / max(high - low, 1e-300)
         for i in range(len(values)):
-            key = (values[i] - low) * scale
-            key = key if key > 0 else 0.0
-            keys[i] = np.int32(key if key < _KEYS else _KEYS)
+            keys[i] = np.int32((between(values[i], low, high) - low) * scale)
+        keys[len(values) :] = _KEYS  # never below a pivot
         # The wanted key is in [start, start + width); `below` and `up_to` count keys to its ends.
         start, width, below, up_to = 0, _KEYS + 1, 0, len(values)
         while width > 1 and up_to - below > 1:
@@ -45,17 +56,29 @@ def _select(values: Floats, rank: int, low: float, high: float, keys: Ints,
             higher = count <= rank
             start += width * higher
             below, up_to = count if higher else below, up_to if higher else count
+        # A crowd under one key is most often that of values clipped to a bound.
+        if up_to - below > _STRIDE and _has_rank(values, bound := high if below else low, rank):
+            return bound
         kept, low, high = 0, np.inf, -np.inf
         for first in range(0, len(values), _STRIDE):
             block = keys[first : first + _STRIDE]
             if _any_within(block, start, width):
-                for i in range(len(block)):
+                for i in range(min(_STRIDE, len(values) - first)):
                     if np.uint16(block[i] - start) < np.uint16(width):
                         scratch[kept] = value = values[first + i]
                         kept, low, high = kept + 1, min(low, value), max(high, value)
         values, rank = scratch[:kept], rank - below
         if high - low < 1e-300:
             return low
+
+
+@inner
+def _has_rank(values: Floats, value: float, rank: int) -> bool:
+    below = up_to = 0
+    for i in range(len(values)):
+        below += values[i] < value
+        up_to += values[i] <= value
+    return below <= rank < up_to
 
 
 @inner

@@ -10,7 +10,7 @@ from stdfsim.estimators import selection
 
 @numba.njit
 def median(values, low, high):
-    keys, scratch = np.empty(len(values), np.int16), np.empty(len(values))
+    keys, scratch = np.empty(selection.padded(len(values)), np.int16), np.empty(len(values))
     return selection.median(values, low, high, keys, scratch)
 
 

@@ -1,5 +1,7 @@
 """Prints each measure as the median of its repeats, with their range. Name sections to run less."""
 
+import multiprocessing
+import operator
 import os
 import statistics
 import sys
@@ -22,11 +24,16 @@ _RNG = np.random.default_rng(0)
 _X = pickands_grid(30)[1:-1]
 
 
-def _show(name: str, values: Sequence[float], unit: str = "", target: str = "") -> None:
+def _show(name: str, values: Sequence[float], unit: str = "", remark: str = "") -> None:
     digits = 0 if min(values) >= 100 else 1 if min(values) >= 10 else 2
     middle, low, high = (f"{f(values):,.{digits}f}" for f in (statistics.median, min, max))
     spread = f"({low} to {high})" if len(values) > 1 else ""
-    print(f"  {name:<44}{middle:>10} {unit:<3} {spread:<24}{target}".rstrip(), flush=True)
+    print(f"  {name:<44}{middle:>10} {unit:<3} {spread:<20}{remark}".rstrip(), flush=True)
+
+
+def _judge(name: str, values: Sequence[float], unit: str, sign: str, target: float) -> None:
+    met = {"≤": operator.le, "≥": operator.ge}[sign](statistics.median(values), target)
+    _show(name, values, unit, f"target {sign} {target:.3g}: {'met' if met else 'MISSED'}")
 
 
 def _timed(work: Callable[[], object], seconds: float = 1.5) -> float:
@@ -38,10 +45,19 @@ def _timed(work: Callable[[], object], seconds: float = 1.5) -> float:
     return elapsed / count
 
 
+def _floor(n: int, seconds: float) -> float:
+    return _timed(lambda: baselines.floor(n, _RNG), seconds)
+
+
+def _floor_on_two(seconds: float) -> float:
+    """The floor's time for a sample when two processes share the work and nothing else."""
+    with multiprocessing.Pool(2) as pool:
+        return statistics.harmonic_mean(pool.map(partial(_floor, 1000), [seconds] * 2)) / 2
+
+
 def _around(measure: Callable[[], float], n: int) -> tuple[float, float]:
     """A measure, and the floor taken before and after it, since a shared machine's pace drifts."""
-    floor = partial(_timed, lambda: baselines.floor(n, _RNG), 0.75)
-    before, measured, after = floor(), measure(), floor()
+    before, measured, after = _floor(n, 1.0), measure(), _floor(n, 1.0)
     return measured, (before + after) / 2
 
 
@@ -54,35 +70,37 @@ def replicate() -> None:
         )
     rounds = [
         (
-            *_around(partial(commands.seconds_each, 1000, 20_000), 1000),
-            commands.seconds_each(1000, 40_000, jobs=2),
             _timed(lambda: baselines.l1_error(baselines.student2(1000, _RNG), truth)),
+            *_around(partial(commands.seconds_each, 1000, 25_000), 1000),
+            commands.seconds_each(1000, 50_000, jobs=2),
+            _floor_on_two(7.0),  # about as long: a host may slow two cores only after a while
         )
         for _ in range(REPEATS)
     ]
-    one, floor, two, numpy = np.array(rounds).T * 1e6
+    numpy, one, floor, two, two_floors = np.array(rounds).T * 1e6
     _show("the floor: draw and argsort", floor, "µs")
     _show("vectorised NumPy, with the same values", numpy, "µs")
     _show("stdfsim run, one worker", one, "µs")
     _show("stdfsim run, two workers", two, "µs")
-    _show("one worker over the floor", one / floor, "×", "target ≤ 4")
-    _show("NumPy over one worker", numpy / one, "×", "target ≥ 8")
-    _show("the rate of two workers over one", one / two, "×", "target ≥ 1.7")
+    _judge("one worker over the floor", one / floor, "×", "≤", 4)
+    _judge("NumPy over one worker", numpy / one, "×", "≥", 8)
+    _judge("the rate of two workers over one", one / two, "×", "≥", 1.7)
+    _show("the same for the floor", floor / two_floors, "×", "what this machine allows")
 
 
 def scaling() -> None:
     """Ten times n, on one worker"""
-    sizes = {10**3: 12_000, 10**4: 1_500, 10**5: 150, 10**6: 12}
+    sizes = {10**3: 20_000, 10**4: 2_500, 10**5: 250, 10**6: 20}
     rounds = [
         [_around(partial(commands.seconds_each, n, N), n) for n, N in sizes.items()]
-        for _ in range(3)
+        for _ in range(REPEATS)
     ]
     times = dict(zip(sizes, np.array(rounds).transpose(1, 2, 0), strict=True))
     for small, large in ((10**3, 10**4), (10**5, 10**6)):
         ours, floor = times[large] / times[small]
-        target = f"target ≤ {max(13, 1.1 * np.median(floor)):.1f}"
+        target = max(13, 1.1 * statistics.median(floor))
         _show(f"n = {small:,} to {large:,}: the floor", floor, "×")
-        _show(f"n = {small:,} to {large:,}: stdfsim", ours, "×", target)
+        _judge(f"n = {small:,} to {large:,}: stdfsim", ours, "×", "≤", target)
     for n in (10**3, 5 * 10**6, 10**7):
         _show(f"peak memory at n = {n:,}", [commands.run(n, 1, 1, watch=True).megabytes], "MB")
 
@@ -120,11 +138,11 @@ def start() -> None:
     for flag in ("--help", "--version"):
         _show(f"stdfsim {flag}", [commands.stdfsim(flag).seconds for _ in range(REPEATS)], "s")
     runs = [commands.run("student2", 200, 2).seconds for _ in range(3)]
-    _show("stdfsim run student2", runs, "s", "target < 10")
+    _judge("stdfsim run student2", runs, "s", "≤", 10)
     with tempfile.TemporaryDirectory() as folder:
         env = os.environ | {"NUMBA_CACHE_DIR": folder}
         first = commands.stdfsim("run", "student2", "--out", folder, env=env).seconds
-    _show("compiling, on the first run", [first - statistics.median(runs)], "s", "target < 20")
+    _judge("compiling, on the first run", [first - statistics.median(runs)], "s", "≤", 20)
 
 
 def memory() -> None:

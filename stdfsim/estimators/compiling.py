@@ -1,7 +1,10 @@
 """How kernels are compiled: once, and then loaded from a cache on disk."""
 
+import hashlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -26,6 +29,8 @@ def kernel(arguments: str) -> Callable[[F], F]:
     """Compile a function that Python calls, with these argument types in numba's notation."""
 
     def decorate(function: F) -> F:
+        # This names its cache. numba would miss an edit or upgrade of a file that it calls into.
+        function.__qualname__ += f"_{_sources_digest()}"
         try:
             compiled = numba.njit(error_model="numpy", cache=True, no_cfunc_wrapper=True)(function)
         except RuntimeError:  # neither the package's folder nor the user's cache can be written
@@ -34,6 +39,14 @@ def kernel(arguments: str) -> Callable[[F], F]:
         return compiled
 
     return decorate
+
+
+@cache
+def _sources_digest() -> str:
+    """Of the files that hold compiled code."""
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    compiled = b"".join(source for source in sources if b"estimators.compiling import" in source)
+    return hashlib.sha256(compiled).hexdigest()[:8]
 
 
 def compile_kernels(notify: Callable[[str], None]) -> None:

@@ -9,7 +9,6 @@ from stdfsim.estimators.kernels import FLOOR_TOLERANCE, on_simplex
 from stdfsim.estimators.linear import UpToKappa
 from stdfsim.estimators.sample import Sample
 from stdfsim.estimators.second_order import WithRho
-from stdfsim.estimators.thresholds import one_to
 from stdfsim.settings import Number
 
 # Values of k × points held at once.
@@ -26,7 +25,7 @@ class Peng(WithRho, UpToKappa):
 
     def evaluate(self, sample: Sample, x: Floats) -> Floats:
         directions, sizes = on_simplex(x)
-        k = one_to(self._kappa(sample.n))
+        k = np.arange(1.0, self._kappa(sample.n) + 1)
         step = max(1, _BATCH // len(k))
         values = np.empty(len(x))
         for start in range(0, len(x), step):

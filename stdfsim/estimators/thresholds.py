@@ -119,8 +119,3 @@ def threshold_values(k: Range | tuple[float, ...], n: int) -> Floats:
     if k.count:
         return np.unique(np.geomspace(k.start, k.last(n), k.count).round())
     return (k.start + k.step * np.arange(k.size(n))).round(9)
-
-
-@lru_cache(maxsize=4)
-def one_to(kappa: int) -> Floats:
-    return np.arange(1.0, kappa + 1)

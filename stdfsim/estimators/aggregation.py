@@ -10,7 +10,7 @@ import numpy as np
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.estimators.compiling import inner, kernel
-from stdfsim.estimators.kernels import BLOCK, FLOOR_TOLERANCE, RANKS, TERMS, bounds, depth
+from stdfsim.estimators.kernels import BLOCK, FLOOR_TOLERANCE, RANKS, TERMS, bounds, depth, fold
 from stdfsim.estimators.selection import between, median, padded
 
 # Rows that no k counts go to the slots after κ: several, so that additions need not queue.
@@ -47,7 +47,7 @@ def aggregate(ranks: Ints, order: Ints, x: Floats, kappa: int, scales: Floats, w
         else:
             _add_all(ranks, point, scale, weight, steps, entries, slots)
         _add_up(values, margins, inverses, low if clip else -np.inf, high if clip else np.inf)
-        out[p] = bounds(values)[1] / kappa if mean else median(values, low, high, keys, entries)
+        out[p] = fold(values) / kappa if mean else median(values, low, high, keys, entries)
     return out
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from stdfsim.arrays import Floats, Ints
 from stdfsim.estimators.base import ESTIMATORS, Clip, WithThresholds, clipped
 from stdfsim.estimators.compiling import inner, kernel
+from stdfsim.estimators.kernels import fold
 from stdfsim.estimators.sample import Sample
 
 
@@ -30,19 +31,20 @@ def _binomial_cdf(n: int, p: float, cdf: Floats) -> None:
 @kernel("u4[:, ::1], f8[:, ::1], f8[::1]")
 def _beta(ranks: Ints, x: Floats, k: Floats) -> Floats:
     d, n = ranks.shape
-    out, cdf, inside = np.empty((len(k), len(x))), np.empty(n + 2), np.empty(n)
+    out, cdf, inside = np.empty((len(k), len(x))), np.empty(n + 2), np.empty(n + 2)
+    rows = inside[1:-1]
     for m in range(len(k)):
         for p in range(len(x)):
-            inside[:] = 1.0
-            for j in range(d):
+            # Rows are numbered by their rank in column 0.
+            _binomial_cdf(n, min(k[m] * x[p, 0] / n, 1.0), inside)
+            for j in range(1, d):
                 _binomial_cdf(n, min(k[m] * x[p, j] / n, 1.0), cdf)
                 column = ranks[j]
                 for i in range(n):
-                    inside[i] *= cdf[column[i]]
-            outside = 0.0
+                    rows[i] *= cdf[column[i]]
             for i in range(n):
-                outside += 1 - inside[i]
-            out[m, p] = outside / k[m]
+                rows[i] = 1 - rows[i]
+            out[m, p] = fold(rows) / k[m]
     return out
 
 

@@ -8,7 +8,7 @@ from pydantic import Field
 from stdfsim.arrays import Floats, Ints
 from stdfsim.estimators.base import ESTIMATORS, Clip, Estimator, WithThresholds, clipped
 from stdfsim.estimators.compiling import inner, kernel
-from stdfsim.estimators.kernels import RANKS, add_counts, bounds, on_simplex, sweep
+from stdfsim.estimators.kernels import RANKS, add_counts, bounds, fold, on_simplex, sweep
 from stdfsim.estimators.linear import UpToKappa
 from stdfsim.estimators.sample import Sample
 from stdfsim.estimators.second_order import NEGLIGIBLE, PAPER_A
@@ -17,58 +17,60 @@ from stdfsim.settings import Number, Problem, Whole
 
 
 @inner
-def _at_nodes(entered: Ints, x: Floats, k: int, scale: float, nodes: Floats, values: Floats,
-              cuts: Ints) -> None:  # fmt: skip
-    """Put L̂ at the thresholds scale·k·j/(k + 1), j = 1…k, in `values`."""
+def _counts_at_nodes(entered: Ints, x: Floats, k: int, scale: float, nodes: Floats, counts: Floats,
+                     cuts: Ints) -> None:  # fmt: skip
+    """Put j times L̂ at the threshold scale·k·j/(k + 1), for j = 1…k, in `counts`."""
     step = scale * k / (k + 1)
-    values[:k] = 0.0
-    add_counts(entered, x, nodes[:k], step, 1 / step, values, cuts)
-    for j in range(k):
-        values[j] /= nodes[j]
+    counts[:k] = 0.0
+    add_counts(entered, x, nodes[:k], step, 1 / step, counts, cuts)
 
 
 @inner
-def _weighted_mean(values: Floats, weights: Floats, k: int) -> float:
-    total = mass = 0.0
+def _dot(first: Floats, second: Floats, k: int, scratch: Floats) -> float:
     for j in range(k):
-        total += weights[j] * values[j]
-        mass += weights[j]
-    return total / mass
+        scratch[j] = first[j] * second[j]
+    return fold(scratch[:k])
 
 
 @kernel(f"{RANKS}, f8[:, ::1], f8[::1], i8, f8")
 def _corrected(ranks: Ints, order: Ints, x: Floats, k: Floats, k1: int, tau: float) -> Floats:
     top = max(k1, int(bounds(k)[0]))
     entered = np.empty((len(ranks), ranks.shape[1] + 1), np.uint32)
-    cuts = np.empty((3, top), np.uint32)
-    nodes, weights, powers, values = np.empty(top), np.empty(top), np.empty(top), np.empty(top)
+    cuts, tables = np.empty((3, top), np.uint32), np.empty((7, top))
+    nodes, logs, weights, masses = tables[0], tables[1], tables[2], tables[3]
+    powers, counts, scratch = tables[4], tables[5], tables[6]
     # u_j is j up to a factor, so one table of powers serves every k. The unit keeps it finite.
-    unit = np.sqrt(top)
+    unit, mass = np.sqrt(top), 0.0
     for j in range(top):
-        nodes[j] = j + 1
-        weights[j] = (nodes[j] / unit) ** tau
+        nodes[j], logs[j] = j + 1, np.log((j + 1) / unit)
+        weight = np.exp(tau * logs[j])
+        mass += weight
+        weights[j], masses[j] = weight / nodes[j], mass  # for counts, which hold j times L̂
     out, smoothed = np.empty((len(k), len(x))), np.empty(3)
     for p in range(len(x)):
         sweep(ranks, order, x[p], float(top), entered)
-        for m in range(2, -1, -1):  # ends with the values at k1 itself
-            _at_nodes(entered, x[p], k1, PAPER_A**m, nodes, values, cuts)
-            smoothed[m] = _weighted_mean(values, weights, k1)
+        for m in range(2, -1, -1):  # ends with the counts at k1 itself
+            _counts_at_nodes(entered, x[p], k1, PAPER_A**m, nodes, counts, cuts)
+            smoothed[m] = _dot(counts, weights, k1, scratch) / masses[k1 - 1]
         at_x, at_rx = abs(smoothed[1] - smoothed[0]), abs(smoothed[2] - smoothed[1]) * PAPER_A
         rho = 1 - np.log(at_rx / at_x) / np.log(PAPER_A)
         rho = rho if min(at_x, at_rx) >= NEGLIGIBLE and rho <= -0.1 else -1.0
 
         for j in range(top):
-            powers[j] = (nodes[j] / unit) ** -rho
+            powers[j] = np.exp(-rho * logs[j])
         centre, covariance, variance = bounds(powers[:k1])[1] / k1, 0.0, 0.0
         for j in range(k1):
-            covariance += (powers[j] - centre) * (values[j] - values[0])
+            covariance += (powers[j] - centre) * (counts[j] / nodes[j] - counts[0])
             variance += (powers[j] - centre) ** 2
+        total = 0.0
+        for j in range(top):  # from here on, the weighted sums of the powers up to each j
+            powers[j] = total = total + powers[j] * weights[j] * nodes[j]
         for i in range(len(k)):
             size = int(k[i])
-            _at_nodes(entered, x[p], size, 1.0, nodes, values, cuts)
+            _counts_at_nodes(entered, x[p], size, 1.0, nodes, counts, cuts)
             slope = covariance / variance * (k1 / (k1 + 1) * (size + 1) / size) ** rho
-            bias = slope * _weighted_mean(powers, weights, size)
-            out[i, p] = _weighted_mean(values, weights, size) - bias
+            corrected = _dot(counts, weights, size, scratch) - slope * powers[size - 1]
+            out[i, p] = corrected / masses[size - 1]
     return out
 
 

@@ -109,6 +109,18 @@ def bounds(x: Floats) -> tuple[float, float]:
 
 
 @inner
+def fold(values: Floats) -> float:
+    """The sum of values that may be overwritten. Adding half to half vectorises."""
+    left = len(values)
+    while left > 1:
+        half = left // 2
+        upper, left = values[left - half : left], left - half
+        for i in range(half):
+            values[i] += upper[i]
+    return values[0]
+
+
+@inner
 def _along(entered: Ints, x: Floats, k: Floats, scales: Floats, weights: Floats, clip: bool,
            out: Floats, cuts: Ints) -> None:  # fmt: skip
     low, high = bounds(x) if clip else (-np.inf, np.inf)

@@ -26,3 +26,10 @@ def test_any_values_and_any_guess_of_their_range(values, guess):
 def test_more_values_than_a_16_bit_count_holds(size):
     values = 0.7 + 1e-7 * np.random.default_rng(0).standard_cauchy(size).round(2)
     assert median(values, 0.5, 1.0) == np.median(values)
+
+
+@pytest.mark.parametrize("tied", [499, 500, 501])
+@pytest.mark.parametrize(("bound", "inward"), [(0.5, 1), (1.0, -1)])
+def test_a_crowd_at_a_bound_with_neighbours_under_the_same_key(tied, bound, inward):
+    values = bound + inward * 1e-9 * np.r_[np.zeros(tied), np.arange(1, 1001 - tied)]
+    assert median(np.random.default_rng(0).permutation(values), 0.5, 1.0) == np.median(values)

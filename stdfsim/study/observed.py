@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from stdfsim.arrays import Floats
 from stdfsim.errors import InputError, MissingExtraError
-from stdfsim.settings import Label, Settings, listed, validate
+from stdfsim.settings import ANY_CASE, Label, Settings, listed, validate
 from stdfsim.study.entries import Problems
 from stdfsim.study.keys import Keys
 
@@ -27,12 +27,16 @@ class Observed(Settings):
     sheet: str | None = Field(None, description="the sheet of a workbook")
     na: Words = Field((), description="further codes for a missing value")
     lower: Words = Field((), description="columns whose lower tail is of interest")
-    decimal: Literal[".", ","] | None = Field(None, description="the decimal mark, if in doubt")
+    decimal: Annotated[Literal["point", "comma", ".", ","], ANY_CASE] | None = Field(
+        None, description="the decimal mark, if the file leaves it open"
+    )
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if bool(self.file) == bool(self.dataset):
             raise ValueError("give either file or dataset")
+        if self.dataset and (self.sheet or self.decimal):
+            raise ValueError("sheet and decimal are for a file, not for a dataset")
         return self
 
     def read(self, folder: Path) -> "Table":

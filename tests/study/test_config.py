@@ -120,3 +120,16 @@ def test_a_sample_depends_only_on_seed_model_n_and_index(load):
     np.testing.assert_array_equal(replay(load(other), "x", 1000, 7), sample)
     assert not np.isin(replay(load(CLEAN), None, None, 8), sample).any()
     assert not np.isin(replay(load(CLEAN + "seed: 2"), None, None, 7), sample).any()
+
+
+@pytest.mark.parametrize(("mark", "value"), [("comma", 1.234), ("','", 1.234), ("Point", 1234)])
+def test_the_decimal_mark_is_named_as_on_the_command_line(mark, value, load, tmp_path):
+    (tmp_path / "d.csv").write_text(
+        "a;b\n" + "".join(f"1,{234 + i};2,{999 - i * i // 3}\n" for i in range(40))
+    )
+    assert load(f"data: {{file: d.csv, columns: [a, b], decimal: {mark}}}").data[0, 0] == value
+
+
+def test_a_data_set_has_no_sheet(load):
+    with pytest.raises(InputError, match="line 1: data: sheet and decimal are for a file"):
+        load("data: {dataset: texmex/wavesurge, sheet: one}")

@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 
-from rich.cells import cell_len
-
 from stdfsim.analysis.answer import Answer, Estimate
 from stdfsim.analysis.exceedance import Chance, Exceedance
 from stdfsim.analysis.sentence import sentence
-from stdfsim.report.text import terminal_text
+from stdfsim.report.text import aligned, terminal_text
 
 
 def as_table(answer: Answer, exceedance: Exceedance | None) -> str:
@@ -97,10 +95,4 @@ def _method(answer: Answer, exceedance: Exceedance) -> str:
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> str:
-    cells = [[terminal_text(cell) for cell in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    padded = (
-        (cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
-        for row in cells
-    )
-    return "\n".join("   ".join(row).rstrip() for row in padded)
+    return "\n".join("   ".join(row).rstrip() for row in aligned(rows))

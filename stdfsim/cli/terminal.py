@@ -3,7 +3,7 @@
 import sys
 from typing import TYPE_CHECKING
 
-from stdfsim.report.text import terminal_text
+from stdfsim.report.text import aligned, terminal_text
 
 if TYPE_CHECKING:
     from stdfsim.report.text_tables import TextTable
@@ -14,17 +14,12 @@ def notice(text: str) -> None:
 
 
 def print_table(table: "TextTable") -> None:
-    """Aligned, and never wrapped or cut, so that each row stays one line to search or paste."""
     from rich.cells import cell_len
 
-    rows = [[terminal_text(cell) for cell in row] for row in (table.header, *table.rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    rows.insert(1, ["─" * width for width in widths])
+    header, *rows = aligned([table.header, *table.rows], table.left)
     print(terminal_text(table.title))
-    for row in rows:
-        pads = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
-        cells = [c + pads[i] if i < table.left else pads[i] + c for i, c in enumerate(row)]
-        print("  ".join(cells).rstrip())
+    for row in (header, ["─" * cell_len(cell) for cell in header], *rows):
+        print("  ".join(row).rstrip())
     print(f"{table.note}\n" if table.note else "", flush=True)
 
 

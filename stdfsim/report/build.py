@@ -12,15 +12,12 @@ from stdfsim.errors import InputError
 from stdfsim.report.leaderboard import Leaderboard
 from stdfsim.report.page import Contents, Picture, StudySection, write_pages
 from stdfsim.report.paper.claims import CLAIMS, readings_of_rho, weigh
-from stdfsim.report.paper.evidence import Evidence, MissingError
+from stdfsim.report.paper.evidence import Evidence, MissingError, is_the_papers
 from stdfsim.report.paper.figures import FIGURES
-from stdfsim.report.results import MOST_REPLICATES, Case, StudyResults, open_results
+from stdfsim.report.results import MOST_REPLICATES, StudyResults, open_results
 from stdfsim.report.study_plots import Plot, study_plots
 from stdfsim.report.style import house_style, save
 from stdfsim.report.text_tables import text_tables
-from stdfsim.study.config import load_study
-from stdfsim.study.definition import FREE_KEYS
-from stdfsim.study.locate import paper_studies
 
 
 @dataclass
@@ -37,6 +34,7 @@ class Report:
             self.out.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"{self.out}: cannot make this folder: {error.strerror}") from None
+        self._of_paper = {name for name, study in self._studies.items() if is_the_papers(study)}
         evidence = [Evidence(self._studies) for _ in (*FIGURES, *CLAIMS)]
         with house_style():
             figures = list(map(self._paper_figure, FIGURES, evidence))
@@ -50,7 +48,7 @@ class Report:
             sections,
             damaged,
             missing=[name for name in lacking if name not in self._studies],
-            altered=[name for name in lacking if self._altered(name)],
+            altered=[name for name in lacking if name in self._studies.keys() - self._of_paper],
         )
         write_pages(contents, self.out)
         return contents
@@ -59,16 +57,13 @@ class Report:
         """Those of an earlier report, which this one had no results to redraw."""
         return [p for p in sorted(self.out.glob("figure[01][0-9].*")) if p.stem not in self._names]
 
-    def _altered(self, name: str) -> bool:
-        return name in self._studies and not _is_the_papers(self._studies[name])
-
     def _paper_figure(self, number: int, evidence: Evidence) -> Picture:
         caption, draw = FIGURES[number]
         try:
             files = self._save(draw(evidence), f"figure{number:02d}")
         except MissingError:
             return Picture(f"Figure {number}", caption, [])
-        return Picture(f"Figure {number}", f"{caption} {_replicates(evidence.used, number)}", files)
+        return Picture(f"Figure {number}", f"{caption} {_replicates(evidence)}", files)
 
     def _section(self, study: StudyResults) -> StudySection:
         pictures, tables = [], []
@@ -82,14 +77,13 @@ class Report:
                 ranked = board.table()
                 tables.append(ranked._replace(title=f"{metric}: {ranked.title}"))
         summaries = text_tables(study.summary) if len(study.summary) else []
-        return StudySection(
-            study.name, study.config, _to_finish(study), pictures, tables, summaries
-        )
+        unfinished = _to_finish(study, study.name if study.name in self._of_paper else "CONFIG")
+        return StudySection(study.name, study.config, unfinished, pictures, tables, summaries)
 
     def _plots(self, study: StudyResults, metric: str, board: Leaderboard | None) -> Iterator[Plot]:
         if board:
             yield Plot("heat-map", f"The mean {board.measure}.", board.heat_map())
-        if not _is_the_papers(study):  # its own figures show those
+        if study.name not in self._of_paper:  # its own figures show those
             yield from study_plots(study, metric)
 
     def _save(self, figure: Figure, name: str) -> list[str]:
@@ -102,30 +96,16 @@ class Report:
         return files
 
 
-def _replicates(cases: list[Case], number: int) -> str:
-    counts = sorted({1 if number == 1 else case.replicates for case in cases})
+def _replicates(evidence: Evidence) -> str:
+    counts = sorted(set(evidence.replicates))
     span = f"{counts[0]:,}" + f" to {counts[-1]:,}" * (len(counts) > 1)
     capped = f" Boxes show the first {MOST_REPLICATES:,}." * (counts[-1] > MOST_REPLICATES)
     return f"N = {span} replicate{'s' * (counts[-1] > 1)}.{capped}"
 
 
-def _is_the_papers(study: StudyResults) -> bool:
-    """Whether it is a bundled study of the paper, with any seed and number of replicates."""
-    if (path := paper_studies().get(study.name)) is None:
-        return False
-    try:
-        bundled = load_study(path).config
-    except InputError:  # it needs an extra that is not installed
-        return False
-    return all(
-        study.config.get(key) == bundled[key] for key in bundled.keys() - {*FREE_KEYS, "seed"}
-    )
-
-
-def _to_finish(study: StudyResults) -> str | None:
+def _to_finish(study: StudyResults, config: str) -> str | None:
     if study.held >= study.wanted:
         return None
-    config = study.name if _is_the_papers(study) else "CONFIG"
     options = ["--replicates", str(study.stored.replicates), "--seed", str(study.config["seed"])]
     command = shlex.join(["stdfsim", "run", config, *options])
     return f"{study.held:,} of {study.wanted:,} replicates are stored. The rest: {command}"

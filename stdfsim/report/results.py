@@ -12,7 +12,7 @@ import pandas as pd
 from stdfsim.arrays import Ints
 from stdfsim.errors import InputError
 from stdfsim.report.cell_table import CellTable, cell_tables
-from stdfsim.report.summary import COLUMNS, summarise_cell
+from stdfsim.report.summary import stacked, summarise_cell
 from stdfsim.study.manifest import MANIFEST
 from stdfsim.study.stored import StoredStudy
 
@@ -67,18 +67,14 @@ class StudyResults:
         self.stored, self.config = stored, stored.manifest.config
         self.name = stored.folder.name
         self._cases = {
-            metric: [
-                Case(table, summarise_cell(table).reindex(columns=COLUMNS))
-                for table in cell_tables(stored, metric)
-            ]
+            metric: [Case(table, summarise_cell(table)) for table in cell_tables(stored, metric)]
             for metric in stored.metrics
         }
         self.held, self.wanted = stored.progress()
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        frames = [case.rows for cases in self._cases.values() for case in cases]
-        return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=COLUMNS)
+        return stacked([case.rows for cases in self._cases.values() for case in cases])
 
     def cases(self, metric: str) -> list[Case]:
         return [point for case in self._cases[metric] for point in _by_point(case)]

@@ -53,9 +53,11 @@ class Moments:
 
 def summarise(stored: StoredStudy) -> pd.DataFrame:
     """One row for each metric, model, n, estimator, k and point, with all of COLUMNS."""
-    frames = [summarise_cell(t) for metric in stored.metrics for t in cell_tables(stored, metric)]
-    summary = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
-    return summary.reindex(columns=COLUMNS)
+    return stacked([summarise_cell(t) for m in stored.metrics for t in cell_tables(stored, m)])
+
+
+def stacked(cells: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(cells, ignore_index=True) if cells else pd.DataFrame(columns=COLUMNS)
 
 
 def summarise_cell(table: CellTable) -> pd.DataFrame:
@@ -79,7 +81,7 @@ def summarise_cell(table: CellTable) -> pd.DataFrame:
         frame["truth"] = block["truth"][0]
         frame["bias"] = frame["mean"] - frame["truth"]
         frame["bias_se"] = frame["mean_se"].where(frame["truth"].notna())
-    return frame.assign(best=_best_k(frame, defined))
+    return frame.assign(best=_best_k(frame, defined)).reindex(columns=COLUMNS)
 
 
 def _best_k(frame: pd.DataFrame, defined: np.ndarray) -> pd.Series:

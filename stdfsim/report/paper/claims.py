@@ -67,7 +67,7 @@ def weigh(claim: Claim, evidence: Evidence) -> Finding:
         checks = list(claim.measure(evidence))
     except MissingError:
         return Finding(claim, [], Verdict.unmeasured, 0)
-    replicates = min(case.replicates for case in evidence.used)
+    replicates = min(evidence.replicates)
     if replicates < FEWEST_REPLICATES:
         checks = [check._replace(verdict=Verdict.undecided) for check in checks]
     return Finding(claim, checks, overall(checks), replicates)

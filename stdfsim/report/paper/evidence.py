@@ -4,7 +4,11 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from stdfsim.errors import InputError
 from stdfsim.report.results import Case, StudyResults
+from stdfsim.study.config import load_study
+from stdfsim.study.definition import FREE_KEYS
+from stdfsim.study.locate import paper_studies
 
 N = 1000
 # A stored model is known by its parameters, since a user's copy of a config may keep the labels.
@@ -50,7 +54,7 @@ class Evidence:
     """Remembers what it hands out, so that each figure and claim can state its replicates."""
 
     studies: dict[str, StudyResults]
-    used: list[Case] = field(default_factory=list)
+    replicates: list[int] = field(default_factory=list)
     lacking: list[str] = field(default_factory=list)
 
     def case(self, study: str, metric: str, model: str | None, *estimators: str) -> Case:
@@ -63,7 +67,7 @@ class Evidence:
                     ours = table.model in labels and table.n == N
                     ours = ours if model else "data" in results.config
                     if ours and case.x in (None, "0.5 0.5") and {*estimators} <= {*case.estimators}:
-                        self.used.append(case)
+                        self.replicates.append(case.replicates)
                         return case
         self.lacking.append(study)
         raise MissingError(study)
@@ -76,6 +80,19 @@ class Evidence:
             return found[0]
         self.lacking.append(study)
         raise MissingError(study)
+
+
+def is_the_papers(study: StudyResults) -> bool:
+    """Whether it is a bundled study of the paper, with any seed and number of replicates."""
+    if (path := paper_studies().get(study.name)) is None:
+        return False
+    try:
+        bundled = load_study(path).config
+    except InputError:  # it needs an extra that is not installed
+        return False
+    return all(
+        study.config.get(key) == bundled[key] for key in bundled.keys() - {*FREE_KEYS, "seed"}
+    )
 
 
 def _labels(results: StudyResults, key: str, wanted: dict[str, Any]) -> list[str]:

@@ -50,6 +50,7 @@ def _figure(number: int, caption: str) -> Callable[[Draw], Draw]:
 def _one_sample(evidence: Evidence) -> Figure:
     names = ("empirical", "tilde", "ring")
     case = evidence.case("student2", "point", "Student(2)", *names)
+    evidence.replicates = [1]  # of all that the study holds
     figure, (axes,) = panels.grid(1, 1, 3.6)
     lines: dict[str, Artist] = {}
     for name in names:

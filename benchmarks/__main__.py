@@ -55,10 +55,10 @@ def _floor_on_two(seconds: float) -> float:
         return statistics.harmonic_mean(pool.map(partial(_floor, 1000), [seconds] * 2)) / 2
 
 
-def _around(measure: Callable[[], float], n: int) -> tuple[float, float]:
-    """A measure, and the floor taken before and after it, since a shared machine's pace drifts."""
-    before, measured, after = _floor(n, 1.0), measure(), _floor(n, 1.0)
-    return measured, (before + after) / 2
+def _beside_floor(n: int, replicates: int) -> tuple[float, float]:
+    """One worker, and the floor before and after it, since a shared machine's pace drifts."""
+    before, ours, after = _floor(n, 1.0), commands.pace(n, replicates), _floor(n, 1.0)
+    return ours.seconds_each, (before + after) / 2
 
 
 def replicate() -> None:
@@ -71,30 +71,28 @@ def replicate() -> None:
     rounds = [
         (
             _timed(lambda: baselines.l1_error(baselines.student2(1000, _RNG), truth)),
-            *_around(partial(commands.seconds_each, 1000, 25_000), 1000),
-            commands.seconds_each(1000, 50_000, jobs=2),
+            *_beside_floor(1000, 25_000),
+            *commands.pace(1000, 50_000, jobs=2),
             _floor_on_two(7.0),  # about as long: a host may slow two cores only after a while
         )
-        for _ in range(REPEATS)
+        for _ in range(2 * REPEATS - 1)
     ]
-    numpy, one, floor, two, two_floors = np.array(rounds).T * 1e6
-    _show("the floor: draw and argsort", floor, "µs")
-    _show("vectorised NumPy, with the same values", numpy, "µs")
-    _show("stdfsim run, one worker", one, "µs")
-    _show("stdfsim run, two workers", two, "µs")
+    numpy, one, floor, two, cores, two_floors = np.array(rounds).T
+    _show("the floor: draw and argsort", 1e6 * floor, "µs")
+    _show("vectorised NumPy, with the same values", 1e6 * numpy, "µs")
+    _show("stdfsim run, one worker", 1e6 * one, "µs")
+    _show("stdfsim run, two workers", 1e6 * two, "µs")
     _judge("one worker over the floor", one / floor, "×", "≤", 4)
     _judge("NumPy over one worker", numpy / one, "×", "≥", 8)
     _judge("the rate of two workers over one", one / two, "×", "≥", 1.7)
     _show("the same for the floor", floor / two_floors, "×", "what this machine allows")
+    _show("cores that two workers keep busy", cores)
 
 
 def scaling() -> None:
     """Ten times n, on one worker"""
     sizes = {10**3: 20_000, 10**4: 2_500, 10**5: 250, 10**6: 20}
-    rounds = [
-        [_around(partial(commands.seconds_each, n, N), n) for n, N in sizes.items()]
-        for _ in range(REPEATS)
-    ]
+    rounds = [[_beside_floor(n, N) for n, N in sizes.items()] for _ in range(REPEATS)]
     times = dict(zip(sizes, np.array(rounds).transpose(1, 2, 0), strict=True))
     for small, large in ((10**3, 10**4), (10**5, 10**6)):
         ours, floor = times[large] / times[small]
@@ -107,11 +105,11 @@ def scaling() -> None:
 
 def writing() -> None:
     """Every k stored: student2 at 5,000 replicates of 2,999 rows, on two workers"""
-    rows, start_up = 5_000 * 2_999, commands.start_up("student2", 2)
-    runs = [commands.run("student2", 5_000, 2) for _ in range(3)]
-    _show("the whole command, with its summary", [run.seconds for run in runs], "s")
-    _show("million rows a second", [rows / (run.seconds - start_up) / 1e6 for run in runs])
-    _show("bytes a row", [runs[0].stored_bytes / rows])
+    whole = commands.run("student2", 5_000, 2)
+    paces = [commands.pace("student2", 5_000, 2) for _ in range(REPEATS)]
+    _show("the whole command, with its summary", [whole.seconds], "s")
+    _show("million rows a second", [2_999 / pace.seconds_each / 1e6 for pace in paces])
+    _show("bytes a row", [whole.stored_bytes / (5_000 * 2_999)])
     with tempfile.TemporaryDirectory() as folder:
         started, own = time.perf_counter(), time.process_time()
         stdfsim.run("student2", folder, replicates=5_000, jobs=2)

@@ -1,5 +1,6 @@
 """Times and memory of the command line."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -20,15 +21,25 @@ metrics: [{{name: l1, T: 30}}]
 
 class Usage(NamedTuple):
     seconds: float
+    core_seconds: float  # of all its processes
     megabytes: float  # the peak resident memory of its largest process
     parts: int = 0
     stored_bytes: int = 0
 
 
+class Pace(NamedTuple):
+    seconds_each: float
+    busy_cores: float
+
+
+def _core_seconds() -> float:
+    return os.times().children_user + os.times().children_system
+
+
 def stdfsim(*arguments: object, watch: bool = False, env: dict[str, str] | None = None) -> Usage:
     """`watch` samples its processes, which takes a little time from them."""
     command = [sys.executable, "-m", "stdfsim", *map(str, arguments)]
-    started, peak = time.perf_counter(), 0
+    started, used, peak = time.perf_counter(), _core_seconds(), 0
     with tempfile.TemporaryFile() as output:
         child = subprocess.Popen(command, stdout=output, stderr=output, env=env)
         process = psutil.Process(child.pid)
@@ -40,7 +51,7 @@ def stdfsim(*arguments: object, watch: bool = False, env: dict[str, str] | None 
         if child.wait():
             output.seek(0)
             raise SystemExit(output.read().decode())
-    return Usage(time.perf_counter() - started, peak / 1e6)
+    return Usage(time.perf_counter() - started, _core_seconds() - used, peak / 1e6)
 
 
 def run(config: str | int, replicates: int, jobs: int, watch: bool = False) -> Usage:
@@ -56,11 +67,8 @@ def run(config: str | int, replicates: int, jobs: int, watch: bool = False) -> U
     return usage._replace(parts=len(sizes), stored_bytes=sum(sizes))
 
 
-def start_up(config: str | int, jobs: int) -> float:
-    """The time of a run with one replicate for each worker. Take it afresh: the pace drifts."""
-    return run(config, jobs, jobs).seconds
-
-
-def seconds_each(config: str | int, replicates: int, jobs: int = 1) -> float:
-    """For one replicate, with the start-up taken off."""
-    return (run(config, replicates + jobs, jobs).seconds - start_up(config, jobs)) / replicates
+def pace(config: str | int, replicates: int, jobs: int = 1) -> Pace:
+    """With the time of a run of one replicate for each worker taken off."""
+    whole, start_up = run(config, replicates + jobs, jobs), run(config, jobs, jobs)
+    seconds = whole.seconds - start_up.seconds
+    return Pace(seconds / replicates, (whole.core_seconds - start_up.core_seconds) / seconds)

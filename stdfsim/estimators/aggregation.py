@@ -9,7 +9,7 @@ up, than to look each k up. Two columns send only their joint extremes, which ar
 import numpy as np
 
 from stdfsim.arrays import Floats, Ints
-from stdfsim.estimators.compiling import inner, kernel
+from stdfsim.estimators.compiling import inlined, kernel
 from stdfsim.estimators.kernels import BLOCK, FLOOR_TOLERANCE, RANKS, TERMS, bounds, depth, fold
 from stdfsim.estimators.selection import between, median, padded
 
@@ -51,7 +51,7 @@ def aggregate(ranks: Ints, order: Ints, x: Floats, kappa: int, scales: Floats, w
     return out
 
 
-@inner
+@inlined
 def _subtract_joint(ranks: Ints, order: Ints, x: Floats, scales: Floats, weights: Floats,
                     steps: Floats, entries: Floats, slots: Ints) -> None:  # fmt: skip
     """A row is joint from max_j r_ij / x_j on: only the top of the minor column ever is."""
@@ -66,7 +66,7 @@ def _subtract_joint(ranks: Ints, order: Ints, x: Floats, scales: Floats, weights
         _add_steps(top, scales[m], -weights[m], steps, slots)
 
 
-@inner
+@inlined
 def _add_all(ranks: Ints, x: Floats, scales: Floats, weights: Floats, steps: Floats,
              entries: Floats, slots: Ints) -> None:  # fmt: skip
     """A row is counted from min_j r_ij / x_j on."""
@@ -80,7 +80,7 @@ def _add_all(ranks: Ints, x: Floats, scales: Floats, weights: Floats, steps: Flo
         _add_steps(entries, scales[m], weights[m], steps, slots)
 
 
-@inner
+@inlined
 def _add_steps(entries: Floats, scale: float, weight: float, steps: Floats, slots: Ints) -> None:
     """Add weight / scale to steps[k − 1] for each entry that scale·k is the first to reach."""
     kappa, stretch, step = len(steps) - _SPARE, 1 / (scale * FLOOR_TOLERANCE), weight / scale
@@ -93,7 +93,7 @@ def _add_steps(entries: Floats, scale: float, weight: float, steps: Floats, slot
             steps[slots[i]] += step
 
 
-@inner
+@inlined
 def _fill_margins(x: Floats, n: float, scales: Floats, weights: Floats, k: Floats,
                   margins: Floats) -> None:  # fmt: skip
     """What the terms' ⌊s·x_0⌋ + ⌊s·x_1⌋ add to k times the estimate. `k` is scratch space."""
@@ -110,7 +110,7 @@ def _fill_margins(x: Floats, n: float, scales: Floats, weights: Floats, k: Float
                 block[i] += step * (np.floor(left) + np.floor(right))
 
 
-@inner
+@inlined
 def _add_up(steps: Floats, margins: Floats, inverses: Floats, low: float, high: float) -> None:
     """Replace the steps by the estimates: their running sums plus the margins, over k."""
     total = 0.0

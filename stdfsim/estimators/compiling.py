@@ -12,17 +12,22 @@ from numba.core import event, sigutils
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_INNER: dict[str, Any] = {
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 _KERNELS: list[tuple[Any, str]] = []
 
 
 def inner(function: F) -> F:
-    """Compile a function that only kernels call. It is cached as part of them.
+    """Compile a function that only kernels call. It is cached as part of them."""
+    return numba.njit(**_INNER)(function)
 
-    Inlining lets numba drop the reference counts of the arrays that it is passed.
-    """
-    return numba.njit(
-        error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
-    )(function)
+
+def inlined(function: F) -> F:
+    """As `inner`, slower to compile, but spared the reference counts of the arrays it is passed."""
+    return numba.njit(**_INNER, forceinline=True)(function)
 
 
 def kernel(arguments: str) -> Callable[[F], F]:

@@ -8,25 +8,25 @@ last key go round again, with keys for their own narrower range.
 import numpy as np
 
 from stdfsim.arrays import Floats, Ints
-from stdfsim.estimators.compiling import inner
+from stdfsim.estimators.compiling import inlined
 
 _KEYS = 2**15 - 1
 _STRIDE = 64  # keys that are passed over at once
 
 
-@inner
+@inlined
 def between(value: float, low: float, high: float) -> float:
     value = value if value > low else low
     return value if value < high else high
 
 
-@inner
+@inlined
 def padded(count: int) -> int:
     """The number of keys for so many values: whole strides, which leave no loop a scalar rest."""
     return -(-count // _STRIDE) * _STRIDE
 
 
-@inner
+@inlined
 def median(values: Floats, low: float, high: float, keys: Ints, scratch: Floats) -> float:
     """The median of finite values. It is found fastest if most lie between low and high.
 
@@ -38,7 +38,7 @@ def median(values: Floats, low: float, high: float, keys: Ints, scratch: Floats)
     return total / (last - first + 1)
 
 
-@inner
+@inlined
 def _select(values: Floats, rank: int, low: float, high: float, keys: Ints,
             scratch: Floats) -> float:  # fmt: skip
     """The value that sorting would put at index `rank`."""
@@ -72,7 +72,7 @@ def _select(values: Floats, rank: int, low: float, high: float, keys: Ints,
             return low
 
 
-@inner
+@inlined
 def _has_rank(values: Floats, value: float, rank: int) -> bool:
     below = up_to = 0
     for i in range(len(values)):
@@ -81,7 +81,7 @@ def _has_rank(values: Floats, value: float, rank: int) -> bool:
     return below <= rank < up_to
 
 
-@inner
+@inlined
 def _any_within(keys: Ints, start: int, width: int) -> bool:
     found = False
     for i in range(len(keys)):
@@ -89,7 +89,7 @@ def _any_within(keys: Ints, start: int, width: int) -> bool:
     return found
 
 
-@inner
+@inlined
 def _count_below(keys: Ints, pivot: np.int16) -> int:
     total = 0
     for start in range(0, len(keys), _KEYS):  # a 16-bit count fills the vector's lanes

@@ -43,6 +43,8 @@ def load_study(
     if given == ["data"]:
         if observed := read_observed(keys, folder, problems):
             cells = [Cell(observed.label, *observed.values.shape)]
+            for notice in observed.notices:
+                notify(f"{observed.source}: {notice}")
     elif given:
         entries = document.values[given[0]]
         models = told_apart(

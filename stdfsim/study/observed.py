@@ -60,6 +60,7 @@ class Observations(NamedTuple):
     source: str
     spec: dict[str, Any]
     values: Floats
+    notices: tuple[str, ...]
 
 
 def read_observed(keys: Keys, folder: Path, problems: Problems) -> Observations | None:
@@ -84,4 +85,4 @@ def read_observed(keys: Keys, folder: Path, problems: Problems) -> Observations 
     source = str(settings.file or settings.dataset)
     label = settings.label or Path(source).stem
     spec = settings.model_dump() | {"label": label, "columns": table.columns}
-    return Observations(label, source, spec, table.values)
+    return Observations(label, source, spec, table.values, table.notices)

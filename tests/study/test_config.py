@@ -130,6 +130,14 @@ def test_the_decimal_mark_is_named_as_on_the_command_line(mark, value, load, tmp
     assert load(f"data: {{file: d.csv, columns: [a, b], decimal: {mark}}}").data[0, 0] == value
 
 
+def test_rows_dropped_from_data_are_told(load, tmp_path):
+    (tmp_path / "d.csv").write_text(
+        "a,b\n3,NA\n" + "".join(f"{i % 7},{i % 11}\n" for i in range(40))
+    )
+    with pytest.warns(UserWarning, match="d.csv: dropped 1 of 41 rows"):
+        assert load("data: d.csv").cells[0].n == 40
+
+
 def test_a_data_set_has_no_sheet(load):
     with pytest.raises(InputError, match="line 1: data: sheet and decimal are for a file"):
         load("data: {dataset: texmex/wavesurge, sheet: one}")

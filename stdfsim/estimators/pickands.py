@@ -7,11 +7,12 @@ import numpy as np
 from stdfsim.arrays import Floats
 from stdfsim.estimators.kernels import on_simplex
 
+# The concavity that rounding may leave in a projection.
+_OPTIMAL = 1e-10
+
 
 def nearest_pickands(values: Floats) -> Floats:
     """The least-squares projection on the convex functions between max(t, 1 − t) and 1."""
-    from scipy.optimize import nnls
-
     # With the slopes −1 before t = 0 and 1 after t = 1, convexity alone implies both bounds.
     T = len(values) - 1
     padded = np.concatenate([[1 + 1 / T, 1], values[1:-1], [1, 1 + 1 / T]])
@@ -21,10 +22,26 @@ def nearest_pickands(values: Floats) -> Floats:
         system = np.vstack([_curvature(T), concavity])
         target = np.zeros(T)
         target[-1] = 1
-        residual = system @ nnls(system, target, maxiter=30 * T)[0] - target
+        residual = _nnls_residual(system, target)
         padded[2:-2] -= residual[:-1] / residual[-1]
     t = np.linspace(0, 1, T + 1)
     return np.clip(padded[1:-1], np.maximum(t, 1 - t), 1)
+
+
+def _nnls_residual(system: Floats, target: Floats) -> Floats:
+    """system @ u − target, at the u ≥ 0 that makes it shortest.
+
+    SciPy's nnls at times stops at a wrong u without a word. The slower BVLS then takes over.
+    """
+    from scipy.optimize import lsq_linear, nnls
+
+    most = 30 * len(target)
+    u = nnls(system, target, maxiter=most)[0]
+    residual = system @ u - target
+    gradient = residual @ system
+    if np.where(u > 0, abs(gradient), -gradient).max() <= _OPTIMAL * abs(residual[-1]):
+        return residual
+    return lsq_linear(system, target, (0, np.inf), method="bvls", tol=1e-15, max_iter=most).fun
 
 
 @lru_cache(maxsize=4)

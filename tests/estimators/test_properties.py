@@ -87,6 +87,15 @@ def test_ring_aggc_is_the_nearest_pickands_function(case, T, clip):
     assert_allclose(between, convex[1:] + convex[:-1])
 
 
+def test_the_projection_where_many_constraints_bind_at_once():
+    """SciPy 1.17's nnls alone is wrong on about one in a hundred of these."""
+    model = stdfsim.make_model("max_linear", weights=[[1, 1, 3], [4, 1, 1]])
+    rng, grid = np.random.default_rng(0), pickands_grid(30)
+    for _ in range(500):
+        values = stdfsim.estimate(model.sample(100, rng), grid)
+        check_projection(nearest_pickands(values), values)
+
+
 @given(arrays(float, st.integers(3, 60), elements=st.floats(-1, 3)))
 def test_the_projection_of_any_values(values):
     check_projection(nearest_pickands(values), values)

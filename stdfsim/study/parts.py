@@ -77,5 +77,10 @@ def _open(source: object) -> pq.ParquetFile:
     metadata = pq.read_metadata(source)
     text = [name for name in metadata.schema.names if name in _TEXT]
     return pq.ParquetFile(
-        source, metadata=metadata, read_dictionary=text, page_checksum_verification=True
+        source,
+        metadata=metadata,
+        read_dictionary=text,
+        page_checksum_verification=True,
+        # A thread that reads ahead can outlive Python with its buffers, which aborts the process.
+        pre_buffer=False,
     )

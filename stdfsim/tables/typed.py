@@ -14,9 +14,10 @@ def read_parquet(raw: bytes) -> Body:
     from pyarrow.parquet import ParquetFile  # Slow to import, and most files are text.
 
     try:
-        file = ParquetFile(pa.BufferReader(raw))
+        # No threads: one that still holds Python's bytes at exit aborts the process.
+        file = ParquetFile(pa.BufferReader(raw), pre_buffer=False)
         check_shape(file.metadata.num_rows, len(file.schema_arrow))
-        return body_of(file.read())
+        return body_of(file.read(use_threads=False))
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"this Parquet file cannot be read ({describe(error)})") from None
 

@@ -22,11 +22,12 @@ def aggregate(ranks: Ints, order: Ints, x: Floats, kappa: int, scales: Floats, w
               clip: bool, mean: bool) -> Floats:  # fmt: skip
     """The median or mean of `kernels.combine` over k = 1…kappa, as (points,)."""
     d, n = ranks.shape
-    steps, margins, inverses = np.empty(kappa + _SPARE), np.empty(kappa), np.empty(kappa)
+    steps, margins, inverses = np.empty(kappa + _SPARE), np.empty(kappa), np.empty(BLOCK)
     entries, k, slots = np.empty(n), np.empty(BLOCK), np.empty(BLOCK, np.uint32)
     values, keys, out = steps[:kappa], np.empty(padded(kappa), np.int16), np.empty(len(x))
-    for i in range(kappa):
-        margins[i], inverses[i] = 0.0, 1 / np.int32(i + 1)
+    margins[:] = 0.0
+    for i in range(BLOCK):
+        inverses[i] = 1 / np.int32(i + 1)
     same_terms, held = len(scales) == len(weights) == 1, (-1.0, -1.0)
     first, last = 0, len(x) - 1
     while first <= last:
@@ -58,12 +59,16 @@ def _subtract_joint(ranks: Ints, order: Ints, x: Floats, scales: Floats, weights
     n, kappa, minor = len(entries), len(steps) - _SPARE, int(x[1] < x[0])
     partner, shift = (order[1], 1) if minor else (ranks[1], 0)
     own_stretch, other_stretch = 1 / x[minor], 1 / x[1 - minor]
-    for r in range(depth(x[minor], kappa * bounds(scales)[0], n)):
-        own, other = np.int32(r + 1) * own_stretch, np.int32(partner[r] + shift) * other_stretch
-        entries[r] = own if own > other else other
-    for m in range(len(scales)):
-        top = entries[: depth(x[minor], kappa * scales[m], n)]
-        _add_steps(top, scales[m], -weights[m], steps, slots)
+    deepest = depth(x[minor], kappa * bounds(scales)[0], n)
+    for start in range(0, deepest, BLOCK):
+        others, block = partner[start:], entries[: min(BLOCK, deepest - start)]
+        for r in range(len(block)):
+            own = np.int32(start + r + 1) * own_stretch
+            other = np.int32(others[r] + shift) * other_stretch
+            block[r] = own if own > other else other
+        for m in range(len(scales)):
+            top = block[: max(0, depth(x[minor], kappa * scales[m], n) - start)]
+            _add_steps(top, scales[m], -weights[m], steps, slots)
 
 
 @inlined
@@ -115,7 +120,7 @@ def _add_up(steps: Floats, margins: Floats, inverses: Floats, low: float, high: 
     """Replace the steps by the estimates: their running sums plus the margins, over k."""
     total = 0.0
     for start in range(0, len(steps), BLOCK):
-        block, base, inverse = steps[start : start + BLOCK], margins[start:], inverses[start:]
+        block, base = steps[start : start + BLOCK], margins[start:]
         # By pairs, which halves the additions that wait for one another. BLOCK is even.
         for pair in range(len(block) // 2):
             first, second = block[2 * pair], block[2 * pair + 1]
@@ -123,5 +128,10 @@ def _add_up(steps: Floats, margins: Floats, inverses: Floats, low: float, high: 
             block[2 * pair + 1] = total = total + (first + second)
         if len(block) % 2:
             block[-1] += total
-        for i in range(len(block)):
-            block[i] = between((base[i] + block[i]) * inverse[i], low, high)
+        # Only the first block has a table of 1/k: for a large κ, dividing beats reading memory.
+        if start:
+            for i in range(len(block)):
+                block[i] = between((base[i] + block[i]) * (1 / np.int32(start + i + 1)), low, high)
+        else:
+            for i in range(len(block)):
+                block[i] = between((base[i] + block[i]) * inverses[i], low, high)

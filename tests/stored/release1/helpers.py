@@ -1,0 +1,2 @@
+def blend(first, second, weight):
+    return weight * first + (1 - weight) * second

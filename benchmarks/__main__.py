@@ -16,8 +16,8 @@ import numpy as np
 import stdfsim
 from benchmarks import baselines, commands
 from stdfsim.arrays import pickands_grid
+from stdfsim.counting.sample import Sample
 from stdfsim.estimators import ESTIMATORS
-from stdfsim.estimators.sample import Sample
 
 REPEATS = 5
 _RNG = np.random.default_rng(0)

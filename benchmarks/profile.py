@@ -7,8 +7,8 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.commands import CONFIG
-from stdfsim.study.config import load_study
-from stdfsim.study.replicates import Task, compute
+from stdfsim.config.loading import load_study
+from stdfsim.runner.replicates import Task, compute
 
 with tempfile.TemporaryDirectory() as folder:
     config = Path(folder, "profile.yaml")

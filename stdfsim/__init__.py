@@ -6,19 +6,19 @@ from typing import TYPE_CHECKING, Any
 from stdfsim.errors import InputError, RunError
 
 if TYPE_CHECKING:
-    from stdfsim.estimators.api import confidence_interval, estimate
+    from stdfsim.inference.api import confidence_interval, estimate
     from stdfsim.models import make_model
-    from stdfsim.study.api import run
+    from stdfsim.runner.api import run
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "RunError", "confidence_interval", "estimate", "make_model", "run"]
 
 # Imported on first use, so that `stdfsim --help` loads no numerical library.
 _HOMES = {
-    "confidence_interval": "stdfsim.estimators.api",
-    "estimate": "stdfsim.estimators.api",
+    "confidence_interval": "stdfsim.inference.api",
+    "estimate": "stdfsim.inference.api",
     "make_model": "stdfsim.models",
-    "run": "stdfsim.study.api",
+    "run": "stdfsim.runner.api",
 }
 
 

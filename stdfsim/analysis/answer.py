@@ -7,12 +7,12 @@ from itertools import combinations
 import numpy as np
 
 from stdfsim.arrays import Floats
+from stdfsim.counting.sample import Sample
+from stdfsim.counting.second_order import pooled_rho
 from stdfsim.errors import InputError
 from stdfsim.estimators import Estimator
 from stdfsim.estimators.auto import near_independence
-from stdfsim.estimators.interval import interval
-from stdfsim.estimators.sample import Sample
-from stdfsim.estimators.second_order import pooled_rho
+from stdfsim.inference.interval import interval
 from stdfsim.settings import SettingsError
 from stdfsim.tables.table import Table
 

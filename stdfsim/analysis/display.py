@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from stdfsim.analysis.answer import Answer, Estimate
 from stdfsim.analysis.exceedance import Chance, Exceedance
 from stdfsim.analysis.sentence import sentence
-from stdfsim.report.text import aligned, terminal_text
+from stdfsim.output.escaping import terminal_text
+from stdfsim.output.text_table import aligned
 
 
 def as_table(answer: Answer, exceedance: Exceedance | None) -> str:

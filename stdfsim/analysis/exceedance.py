@@ -8,7 +8,7 @@ import numpy as np
 from stdfsim.analysis.answer import Answer
 from stdfsim.arrays import Floats
 from stdfsim.errors import InputError
-from stdfsim.metrics.gpd import fit_tail
+from stdfsim.inference.margins import fit_tail
 from stdfsim.settings import shown
 
 MIN_TOP = 20

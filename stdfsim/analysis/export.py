@@ -12,7 +12,7 @@ from stdfsim.analysis.answer import Answer
 from stdfsim.analysis.cautions import cautions
 from stdfsim.analysis.exceedance import Chance, Exceedance
 from stdfsim.analysis.sentence import sentence
-from stdfsim.report.text import spreadsheet_text, terminal_text
+from stdfsim.output.escaping import spreadsheet_text, terminal_text
 
 _FIELDS = ("quantity", "columns", "estimator", "x", "k", "value", "lower", "upper")
 

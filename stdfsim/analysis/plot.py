@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from stdfsim.analysis.answer import Answer
 from stdfsim.arrays import Floats, pickands_grid
+from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
 from stdfsim.estimators import ESTIMATORS, Estimator
-from stdfsim.estimators.interval import interval
-from stdfsim.estimators.sample import Sample
-from stdfsim.report.style import COLOURS, FORMATS, house_style, save
-from stdfsim.report.text import terminal_text
+from stdfsim.inference.interval import interval
+from stdfsim.output.escaping import terminal_text
+from stdfsim.output.style import COLOURS, FORMATS, house_style, save
 
 _MOST_DOTS = 5_000
 _MOST_THRESHOLDS = 500

@@ -106,8 +106,8 @@ def estimate(
     from stdfsim.analysis.display import as_table
     from stdfsim.analysis.exceedance import exceedance
     from stdfsim.analysis.export import as_csv, as_json
-    from stdfsim.estimators.compiling import compile_kernels
-    from stdfsim.report.text import terminal_text
+    from stdfsim.counting.compiling import compile_kernels
+    from stdfsim.output.escaping import terminal_text
     from stdfsim.tables.reader import read_dataset, read_table
 
     def notify(message: str) -> None:

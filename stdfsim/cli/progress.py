@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
 from stdfsim.cli.terminal import duration, notice
-from stdfsim.study.observer import Observer
+from stdfsim.runner.observer import Observer
 
 # Plain lines start this far apart, and thin out to keep a night's log short.
 _LINE_SECONDS = 5.0

@@ -26,8 +26,8 @@ def report(
 
     Example: stdfsim report --format png,pdf
     """
+    from stdfsim.output.style import FORMATS
     from stdfsim.report.build import Report
-    from stdfsim.report.style import FORMATS
 
     formats = list(dict.fromkeys(word.strip().lower() for word in format.split(",")))
     for word in formats:

@@ -8,8 +8,8 @@ import typer
 from stdfsim.cli.terminal import duration, notice, print_table
 
 if TYPE_CHECKING:
-    from stdfsim.study.campaign import Campaign
-    from stdfsim.study.outcome import Outcome
+    from stdfsim.runner.campaign import Campaign
+    from stdfsim.runner.outcome import Outcome
 
 Seed = Annotated[str | None, typer.Option(metavar="S", help="In place of the config's seed.")]
 
@@ -48,8 +48,8 @@ def run(
     Example: stdfsim run student2 --replicates 1000
     """
     from stdfsim.cli.progress import TerminalProgress
-    from stdfsim.study.campaign import Campaign, load_studies
-    from stdfsim.study.shards import Shard
+    from stdfsim.runner.campaign import Campaign, load_studies
+    from stdfsim.store.locks import Shard
 
     share = Shard.parse(shard)
     studies = load_studies(configs, replicates, seed, notice)
@@ -73,7 +73,7 @@ def run(
 
 def _print_outcome(outcome: "Outcome") -> None:
     from stdfsim.report.summary import summarise
-    from stdfsim.report.text_tables import text_tables
+    from stdfsim.report.summary_tables import text_tables
 
     name, folder = outcome.study.name, outcome.stored.folder
     if outcome.computed or outcome.abandoned or outcome.stopped_early:
@@ -86,7 +86,7 @@ def _print_outcome(outcome: "Outcome") -> None:
 
 
 def _print_projections(campaign: "Campaign") -> None:
-    from stdfsim.study.projection import free_space, in_bytes, require_fit
+    from stdfsim.runner.projection import free_space, in_bytes, require_fit
 
     disk = 0.0
     for study, projection, workers in campaign.project():

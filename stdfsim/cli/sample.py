@@ -28,9 +28,9 @@ def sample(
 
     Example: stdfsim sample student2 --replicate 17
     """
-    from stdfsim.study.config import load_study
-    from stdfsim.study.locate import find_configs
-    from stdfsim.study.seeding import replay
+    from stdfsim.config.loading import load_study
+    from stdfsim.config.locate import find_configs
+    from stdfsim.runner.seeding import replay
 
     (path, origin), *others = find_configs(config)
     if others:

@@ -32,8 +32,8 @@ def summary(
     """
     from stdfsim.report.export import as_csv, as_json, as_latex
     from stdfsim.report.summary import summarise
-    from stdfsim.report.text_tables import text_tables
-    from stdfsim.study.stored import StoredStudy
+    from stdfsim.report.summary_tables import text_tables
+    from stdfsim.store.reader import StoredStudy
 
     stored = StoredStudy.open(study_dir)
     rows = summarise(stored)

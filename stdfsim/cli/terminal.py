@@ -3,10 +3,11 @@
 import sys
 from typing import TYPE_CHECKING
 
-from stdfsim.report.text import aligned, terminal_text
+from stdfsim.output.escaping import terminal_text
+from stdfsim.output.text_table import aligned
 
 if TYPE_CHECKING:
-    from stdfsim.report.text_tables import TextTable
+    from stdfsim.output.text_table import TextTable
 
 
 def notice(text: str) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field
 
 from stdfsim.arrays import Floats
-from stdfsim.estimators.sample import Sample
-from stdfsim.estimators.thresholds import Thresholds, threshold_problems, threshold_values
+from stdfsim.counting.sample import Sample
+from stdfsim.counting.thresholds import Thresholds, threshold_problems, threshold_values
 from stdfsim.registry import Component, Registry
 from stdfsim.settings import Problem, SettingsError, Whole
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from stdfsim.arrays import Floats, Ints
+from stdfsim.counting.compiling import inner, kernel
+from stdfsim.counting.counts import fold
+from stdfsim.counting.sample import Sample
 from stdfsim.estimators.base import ESTIMATORS, Clip, WithThresholds, clipped
-from stdfsim.estimators.compiling import inner, kernel
-from stdfsim.estimators.kernels import fold
-from stdfsim.estimators.sample import Sample
 
 
 @inner

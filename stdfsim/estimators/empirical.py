@@ -3,9 +3,9 @@
 import numpy as np
 
 from stdfsim.arrays import Floats
+from stdfsim.counting.sample import Sample
 from stdfsim.estimators.base import ESTIMATORS
 from stdfsim.estimators.linear import AtEachK
-from stdfsim.estimators.sample import Sample
 
 
 @ESTIMATORS.register

@@ -7,11 +7,11 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from stdfsim.arrays import Floats
-from stdfsim.estimators import kernels
-from stdfsim.estimators.aggregation import aggregate
+from stdfsim.counting.aggregation import aggregate
+from stdfsim.counting.counts import combine, on_simplex
+from stdfsim.counting.sample import Sample
+from stdfsim.counting.thresholds import past_n
 from stdfsim.estimators.base import Clip, Estimator, Kappa, WithThresholds
-from stdfsim.estimators.sample import Sample
-from stdfsim.estimators.thresholds import past_n
 from stdfsim.settings import ANY_CASE, Problem
 
 
@@ -26,7 +26,7 @@ class Linear(Estimator):
 class AtEachK(Linear, WithThresholds):
     def evaluate(self, sample: Sample, x: Floats) -> Floats:
         k, terms = self.thresholds(sample.n), self._terms(sample, x)
-        return kernels.combine(sample.ranks, sample.order, x, k, *terms, self.clip).T
+        return combine(sample.ranks, sample.order, x, k, *terms, self.clip).T
 
 
 class UpToKappa(Estimator):
@@ -48,7 +48,7 @@ class Aggregated(Linear, UpToKappa):
     )
 
     def evaluate(self, sample: Sample, x: Floats) -> Floats:
-        directions, sizes = kernels.on_simplex(x)
+        directions, sizes = on_simplex(x)
         kappa, terms = self._kappa(sample.n), self._terms(sample, directions)
         mean = self.aggregate == "mean"
         values = aggregate(sample.ranks, sample.order, directions, kappa, *terms, self.clip, mean)

@@ -4,11 +4,11 @@ import numpy as np
 from pydantic import Field
 
 from stdfsim.arrays import Floats
+from stdfsim.counting.counts import FLOOR_TOLERANCE, on_simplex
+from stdfsim.counting.sample import Sample
 from stdfsim.estimators.base import ESTIMATORS, Clip, clipped
-from stdfsim.estimators.kernels import FLOOR_TOLERANCE, on_simplex
+from stdfsim.estimators.corrected import WithRho
 from stdfsim.estimators.linear import UpToKappa
-from stdfsim.estimators.sample import Sample
-from stdfsim.estimators.second_order import WithRho
 from stdfsim.settings import Number
 
 # Values of k × points held at once.

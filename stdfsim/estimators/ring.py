@@ -6,12 +6,13 @@ import numpy as np
 from pydantic import Field
 
 from stdfsim.arrays import Floats, pickands_grid
+from stdfsim.counting.compiling import kernel
+from stdfsim.counting.pickands import from_pickands, nearest_pickands
+from stdfsim.counting.sample import Sample
+from stdfsim.counting.second_order import PAPER_A
 from stdfsim.estimators.base import ESTIMATORS
-from stdfsim.estimators.compiling import kernel
+from stdfsim.estimators.corrected import WithRho
 from stdfsim.estimators.linear import Aggregated, AtEachK, Linear
-from stdfsim.estimators.pickands import from_pickands, nearest_pickands
-from stdfsim.estimators.sample import Sample
-from stdfsim.estimators.second_order import PAPER_A, WithRho
 from stdfsim.limits import MAX_GRID
 from stdfsim.settings import Number, Problem, Whole
 

@@ -4,10 +4,11 @@ import numpy as np
 from pydantic import Field
 
 from stdfsim.arrays import Floats
+from stdfsim.counting.sample import Sample
+from stdfsim.counting.second_order import NEGLIGIBLE, PAPER_A, default_k_rho, delta
 from stdfsim.estimators.base import ESTIMATORS
+from stdfsim.estimators.corrected import WithKRho
 from stdfsim.estimators.linear import Aggregated, AtEachK, Linear
-from stdfsim.estimators.sample import Sample
-from stdfsim.estimators.second_order import NEGLIGIBLE, PAPER_A, WithKRho, default_k_rho, delta
 from stdfsim.settings import Number
 
 

@@ -8,8 +8,8 @@ from typing import ClassVar
 import numpy as np
 
 from stdfsim.arrays import Floats
+from stdfsim.counting.sample import Sample
 from stdfsim.estimators import Estimator
-from stdfsim.estimators.sample import Sample
 from stdfsim.models import Model
 from stdfsim.registry import Component, Registry
 from stdfsim.settings import Problem

@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from stdfsim.arrays import Floats
+from stdfsim.counting.sample import Sample
 from stdfsim.estimators import Estimator
-from stdfsim.estimators.interval import MIN_ROWS, interval
-from stdfsim.estimators.sample import Sample
+from stdfsim.inference.interval import MIN_ROWS, interval
 from stdfsim.metrics.base import METRICS, Target
 from stdfsim.metrics.point import AtPoints
 from stdfsim.settings import Number, Problem

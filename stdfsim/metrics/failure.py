@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import Field
 
 from stdfsim.arrays import Floats
+from stdfsim.counting.counts import on_simplex
+from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
 from stdfsim.estimators import Estimator
-from stdfsim.estimators.kernels import on_simplex
-from stdfsim.estimators.sample import Sample
+from stdfsim.inference.margins import fit_tail
 from stdfsim.metrics.base import METRICS, Metric, Target
-from stdfsim.metrics.gpd import fit_tail
 from stdfsim.models import Model
 from stdfsim.settings import Number, Problem, Whole
 

@@ -6,21 +6,20 @@ import numpy as np
 from pydantic import Field
 
 from stdfsim.arrays import Floats, pickands_grid
-from stdfsim.errors import InputError
-from stdfsim.estimators import Estimator
-from stdfsim.estimators.base import WithThresholds
-from stdfsim.estimators.sample import Sample
-from stdfsim.estimators.second_order import (
+from stdfsim.counting.sample import Sample
+from stdfsim.counting.second_order import (
     NEGLIGIBLE,
     PAPER_A,
-    KRho,
-    WithKRho,
     default_k_rho,
     m_ratio,
     pooled_rho,
     rho_hat,
 )
-from stdfsim.estimators.thresholds import Thresholds, past_n, threshold_problems
+from stdfsim.counting.thresholds import Thresholds, past_n, threshold_problems
+from stdfsim.errors import InputError
+from stdfsim.estimators import Estimator
+from stdfsim.estimators.base import WithThresholds
+from stdfsim.estimators.corrected import KRho, WithKRho
 from stdfsim.metrics.base import METRICS, Target
 from stdfsim.metrics.curves import L1
 from stdfsim.metrics.point import AtPoints

@@ -9,6 +9,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from stdfsim.errors import InputError
+from stdfsim.output.style import house_style, save
 from stdfsim.report.leaderboard import Leaderboard
 from stdfsim.report.page import Contents, Picture, StudySection, write_pages
 from stdfsim.report.paper.claims import CLAIMS, readings_of_rho, weigh
@@ -16,8 +17,7 @@ from stdfsim.report.paper.evidence import Evidence, MissingError, is_the_papers
 from stdfsim.report.paper.figures import FIGURES
 from stdfsim.report.results import MOST_REPLICATES, StudyResults, open_results
 from stdfsim.report.study_plots import Plot, study_plots
-from stdfsim.report.style import house_style, save
-from stdfsim.report.text_tables import text_tables
+from stdfsim.report.summary_tables import text_tables
 
 
 @dataclass

@@ -10,8 +10,8 @@ import pyarrow as pa
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.errors import InputError
-from stdfsim.study.parts import Part
-from stdfsim.study.stored import StoredStudy
+from stdfsim.store.parts import Part
+from stdfsim.store.reader import StoredStudy
 
 KEYS = ("x", "t", "angle")
 

@@ -6,8 +6,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from stdfsim.report.text import latex_text, spreadsheet_text
-from stdfsim.report.text_tables import TextTable
+from stdfsim.output.escaping import latex_text, spreadsheet_text
+from stdfsim.output.text_table import TextTable
 
 _SYMBOLS = {"±": r"$\pm$", "L¹": "$L^1$", "–": "--"}
 

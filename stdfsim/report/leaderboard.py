@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
+from stdfsim.output.style import WIDTH, plot_text
+from stdfsim.output.text_table import TextTable, with_error
 from stdfsim.report.ratio import ratios
 from stdfsim.report.results import Case, StudyResults
-from stdfsim.report.style import WIDTH, plot_text
-from stdfsim.report.text_tables import TextTable, with_error
 
 _ERRORS = {"l1": ("l1_error", "L¹ error"), "abias": ("abs_error", "ABias")}
 _BEST_K = " †"

@@ -10,9 +10,9 @@ import jinja2
 from markupsafe import Markup, escape
 from ruamel.yaml import YAML
 
+from stdfsim.output.text_table import TextTable
 from stdfsim.report.paper.claims import Finding
 from stdfsim.report.paper.verdicts import CLEAR, FEWEST_REPLICATES, Verdict
-from stdfsim.report.text_tables import TextTable
 
 
 class Picture(NamedTuple):

@@ -12,7 +12,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from stdfsim.arrays import Floats
-from stdfsim.report.style import TRUTH, WIDTH, Pen
+from stdfsim.output.style import TRUTH, WIDTH, Pen
 
 # Monte Carlo bands reach this many standard errors each way.
 BAND = 2

@@ -13,8 +13,8 @@ from stdfsim.arrays import Ints
 from stdfsim.errors import InputError
 from stdfsim.report.cell_table import CellTable, cell_tables
 from stdfsim.report.summary import stacked, summarise_cell
-from stdfsim.study.manifest import MANIFEST
-from stdfsim.study.stored import StoredStudy
+from stdfsim.store.manifest import MANIFEST
+from stdfsim.store.reader import StoredStudy
 
 # Boxes and medians need every value at once, so they use the first so many replicates.
 MOST_REPLICATES = 50_000

@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
+from stdfsim.output.style import TRUTH, Pen, pens, plot_text
 from stdfsim.report import panels
 from stdfsim.report.results import Case, StudyResults
-from stdfsim.report.style import TRUTH, Pen, pens, plot_text
 
 _PANELS_IN_A_FIGURE = 6
 _MOST_PANELS = 96

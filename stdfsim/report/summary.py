@@ -5,7 +5,7 @@ import pandas as pd
 
 from stdfsim.arrays import Floats
 from stdfsim.report.cell_table import KEYS, CellTable, cell_tables
-from stdfsim.study.stored import StoredStudy
+from stdfsim.store.reader import StoredStudy
 
 # The name of each stored column's mean.
 _MEANS = {

@@ -7,9 +7,9 @@ from scipy.stats import rankdata
 
 import stdfsim
 from stdfsim.arrays import pickands_grid
+from stdfsim.counting.hazard import deficits
+from stdfsim.counting.sample import Sample
 from stdfsim.estimators.auto import near_independence
-from stdfsim.estimators.hazard import deficits
-from stdfsim.estimators.sample import Sample
 
 GRID = pickands_grid(30)
 

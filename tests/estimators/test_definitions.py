@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import stdfsim
-from stdfsim.estimators.sample import Sample
-from stdfsim.estimators.second_order import delta, m_ratio, pooled_rho, rho_hat
+from stdfsim.counting.sample import Sample
+from stdfsim.counting.second_order import delta, m_ratio, pooled_rho, rho_hat
 from tests.estimators import literal
 
 SHAPES = [(2, 2), (3, 2), (2, 3), (17, 2), (100, 2), (61, 3), (40, 4), (33, 5)]

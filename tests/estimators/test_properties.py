@@ -11,8 +11,8 @@ from scipy.stats import rankdata
 
 import stdfsim
 from stdfsim.arrays import pickands_grid
+from stdfsim.counting.pickands import nearest_pickands
 from stdfsim.estimators import ESTIMATORS
-from stdfsim.estimators.pickands import nearest_pickands
 
 every_estimator = pytest.mark.parametrize("name", [family.name for family in ESTIMATORS])
 COORDINATES = st.one_of(st.just(0.0), st.floats(1e-6, 50))

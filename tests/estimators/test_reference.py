@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import stdfsim
-from stdfsim.estimators.sample import Sample
-from stdfsim.estimators.second_order import pooled_rho, rho_hat
+from stdfsim.counting.sample import Sample
+from stdfsim.counting.second_order import pooled_rho, rho_hat
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 

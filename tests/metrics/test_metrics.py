@@ -14,8 +14,8 @@ from scipy.stats import genpareto
 import stdfsim
 from stdfsim.metrics import METRICS
 from stdfsim.models import MODELS
-from stdfsim.study.campaign import load_studies
-from stdfsim.study.seeding import replay
+from stdfsim.runner.campaign import load_studies
+from stdfsim.runner.seeding import replay
 from tests.estimators import literal
 
 N, KS, REPLICATES = 120, [1, 15, 90], 2

@@ -9,14 +9,15 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from stdfsim.output.text_table import with_error
 from stdfsim.report.export import as_csv, as_json, as_latex
 from stdfsim.report.leaderboard import Leaderboard
 from stdfsim.report.ratio import paired
 from stdfsim.report.results import StudyResults
 from stdfsim.report.study_plots import fitted_rate
 from stdfsim.report.summary import Moments, summarise
-from stdfsim.report.text_tables import text_tables, with_error
-from stdfsim.study.stored import StoredStudy
+from stdfsim.report.summary_tables import text_tables
+from stdfsim.store.reader import StoredStudy
 
 KEYS = ["model", "n", "estimator", "k"]
 

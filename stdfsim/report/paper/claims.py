@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stdfsim.models import MODELS as FAMILIES
+from stdfsim.output.text_table import TextTable
 from stdfsim.report.paper.evidence import (
     FIGURE_3,
     FIGURE_4,
@@ -28,7 +29,6 @@ from stdfsim.report.paper.verdicts import (
 )
 from stdfsim.report.ratio import Ratio, paired, ratios
 from stdfsim.report.results import Case
-from stdfsim.report.text_tables import TextTable
 
 # The paper's "similar" and "almost" come with no number. This is ours.
 SIMILAR = 1.25

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from stdfsim.config.loading import load_study
+from stdfsim.config.locate import paper_studies
+from stdfsim.config.study import FREE_KEYS
 from stdfsim.errors import InputError
 from stdfsim.report.results import Case, StudyResults
-from stdfsim.study.config import load_study
-from stdfsim.study.definition import FREE_KEYS
-from stdfsim.study.locate import paper_studies
 
 N = 1000
 # A stored model is known by its parameters, since a user's copy of a config may keep the labels.

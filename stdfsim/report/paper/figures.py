@@ -9,10 +9,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from stdfsim.output.style import COLOURS, TRUTH, Pen, plot_text
 from stdfsim.report import panels
 from stdfsim.report.paper.evidence import FIGURE_3, FIGURE_4, FIGURE_10, Evidence, MissingError, N
 from stdfsim.report.results import Case
-from stdfsim.report.style import COLOURS, TRUTH, Pen, plot_text
 
 NOTATION = {
     "empirical": r"$\hat{L}_k$",

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stdfsim.arrays import Floats
+from stdfsim.output.text_table import with_error
 from stdfsim.report.ratio import Ratio
-from stdfsim.report.text_tables import with_error
 
 # A figure has to clear its bound by this many standard errors, on either side.
 CLEAR = 2.0

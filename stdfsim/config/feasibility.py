@@ -1,0 +1,84 @@
+"""Whether a study's estimators and metrics can serve its models and sizes, within the limits."""
+
+from stdfsim import limits
+from stdfsim.config.entries import Entry, Problems
+from stdfsim.config.study import Cell
+from stdfsim.errors import InputError
+from stdfsim.estimators import Estimator
+from stdfsim.metrics import Metric
+from stdfsim.metrics.base import Target
+from stdfsim.models import Model
+
+
+def check_design(
+    cells: list[Cell],
+    replicates: int,
+    models: list[Entry[Model]],
+    estimators: list[Entry[Estimator]],
+    metrics: list[Entry[Metric]],
+    problems: Problems,
+) -> None:
+    if len(cells) > limits.MAX_CELLS:
+        cause = f"{len(cells):,} pairs of model and n are past the limit of {limits.MAX_CELLS:,}"
+        problems.add(("n",), cause)
+        return
+    if len(cells) * replicates > limits.MAX_REPLICATES:
+        cause = (
+            f"{len(cells) * replicates:,} in all are past the limit of {limits.MAX_REPLICATES:,}"
+        )
+        problems.add(("replicates",), cause)
+    for n, d in {(cell.n, cell.d) for cell in cells}:
+        if n * d > limits.MAX_SAMPLE_VALUES:
+            problems.add(
+                ("n",), f"n × d = {n * d:,} is past the limit of {limits.MAX_SAMPLE_VALUES:,}"
+            )
+        for estimator in estimators:
+            problems.extend(p.under(*estimator.place) for p in estimator.component.problems(n, d))
+
+    by_label = {entry.label: entry.component for entry in models}
+    for cell in {cell.model: cell for cell in sorted(cells)}.values():  # each at its largest n
+        sizes = [other.n for other in cells if other.model == cell.model]
+        model = by_label.get(cell.model)
+        targets = [_target(metric, model, cell, sizes, problems) for metric in metrics]
+        if not problems:
+            _check_size(cell.n, estimators, metrics, [t for t in targets if t], problems)
+
+
+def _target(
+    entry: Entry[Metric], model: Model | None, cell: Cell, sizes: list[int], problems: Problems
+) -> Target | None:
+    metric = entry.component
+    if found := [p.under(*entry.place) for n in sizes for p in metric.problems(n, cell.d)]:
+        problems.extend(found)
+    elif model is None and metric.needs_model:
+        problems.add(entry.place, f"{metric.name} needs the truth, which real data does not have")
+    else:
+        try:
+            return metric.target(model, cell.d)
+        except InputError as error:
+            problems.add(entry.place, f"{metric.name} cannot serve {cell.model!r}: {error}")
+    return None
+
+
+def _check_size(
+    n: int,
+    estimators: list[Entry[Estimator]],
+    metrics: list[Entry[Metric]],
+    targets: list[Target],
+    problems: Problems,
+) -> None:
+    of_study = {entry.label: entry.component for entry in estimators}
+    rows = values = 0
+    for metric, target in zip(metrics, targets, strict=True):
+        for estimator in metric.component.estimators(of_study).values():
+            k = estimator.thresholds(n)
+            count = 1 if k is None else len(k)
+            rows += count * target.rows
+            values += count * len(target.x) * metric.component.per_point
+            if rows > limits.MAX_REPLICATE_ROWS or values > limits.MAX_REPLICATE_VALUES:
+                cause = (
+                    f"at n = {n}, one replicate is past the limit of {limits.MAX_REPLICATE_ROWS:,} "
+                    f"rows or {limits.MAX_REPLICATE_VALUES:,} estimates; give fewer values of k"
+                )
+                problems.add(("estimators",), cause)
+                return

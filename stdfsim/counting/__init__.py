@@ -1,0 +1,1 @@
+"""What estimators are built from: ranks, thresholds, the compiled kernels and hazard rates."""

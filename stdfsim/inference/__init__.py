@@ -1,0 +1,1 @@
+"""Estimates with their uncertainty: intervals, the tails of margins and joint probabilities."""

@@ -1,0 +1,1 @@
+"""From the cells that a store lacks to tasks, processes and rows."""

@@ -1,0 +1,1 @@
+"""From a table with times to rows that can be treated as a sample."""

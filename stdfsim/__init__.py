@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from stdfsim.models import make_model
     from stdfsim.runner.api import run
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "RunError", "confidence_interval", "estimate", "make_model", "run"]
 
 # Imported on first use, so that `stdfsim --help` loads no numerical library.

@@ -26,6 +26,14 @@ class Component(Settings):
         """The config entry that builds it again, with or without the settings left at default."""
         return {"name": self.name, **self.model_dump(mode="json", exclude_defaults=not defaults)}
 
+    def definition(self) -> dict[str, Any]:
+        """All that its results depend on. A store keeps rows for as long as this stays the same.
+
+        Settings at their default are left out, so that a component may gain one. Overrides add
+        what no setting shows, such as the version of some weights or the digest of a table.
+        """
+        return self.spec(defaults=False)
+
 
 C = TypeVar("C", bound=Component)
 Class = TypeVar("Class", bound=type)

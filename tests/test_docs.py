@@ -51,7 +51,7 @@ def test_links(page):
 
 
 def test_every_name_and_key_is_documented():
-    text = (ROOT / "docs/configs.md").read_text() + (ROOT / "docs/methods.md").read_text()
+    text = "".join(page.read_text() for page in PAGES[1:])
     words = set(Keys.model_fields)
     for component in (*MODELS, *ESTIMATORS, *METRICS):
         words |= {component.name, *component.setting_names()}

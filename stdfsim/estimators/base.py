@@ -22,6 +22,15 @@ class Estimator(Component):
     def evaluate(self, sample: Sample, x: Floats) -> Floats:
         """The estimates at x of shape (points, d): one row for each k, or else a single row."""
 
+    def own_interval(
+        self, sample: Sample, x: Floats, level: float
+    ) -> tuple[Floats, Floats, Floats] | None:
+        """The estimates and both ends of their intervals, each shaped as by `evaluate`.
+
+        None for an estimator that leaves its interval to `inference`.
+        """
+        return None
+
     def thresholds(self, n: int) -> Floats | None:
         """The k of each row of `evaluate`, or None for an estimator without one."""
         return None

@@ -28,6 +28,8 @@ class Coverage(AtPoints):
             yield Problem((), f"an interval needs n ≥ {MIN_ROWS}, not n = {n}")
 
     def measure(self, sample: Sample, estimator: Estimator, target: Target) -> Floats:
+        if own := estimator.own_interval(sample, target.x, self.level):
+            return np.hstack(own)
         estimate = estimator.evaluate(sample, target.x)
         return np.hstack([estimate, *interval(sample, target.x, estimate, self.level)])
 

@@ -5,11 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stdfsim.arrays import Floats, as_points
+from stdfsim.arrays import Floats, Ints, as_points
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
-from stdfsim.estimators import ESTIMATORS
+from stdfsim.estimators import ESTIMATORS, Estimator
+from stdfsim.inference.interval import interval_of
+from stdfsim.inference.serial import runs_of
 from stdfsim.limits import MAX_DIMENSION, MAX_N, MAX_SAMPLE_VALUES
+from stdfsim.settings import shown
 
 
 def estimate(data: ArrayLike, x: ArrayLike, estimator: str = "ring_agg", **settings: Any) -> Floats:
@@ -19,7 +22,9 @@ def estimate(data: ArrayLike, x: ArrayLike, estimator: str = "ring_agg", **setti
     value are dropped, and ties are broken at random from a fixed seed. `stdfsim list` names the
     estimators and their settings.
     """
-    return _estimate(_sample_of(data), x, estimator, settings)
+    sample, _ = _sample_of(data)
+    built = _estimator(sample, estimator, settings)
+    return built.evaluate(sample, as_points(x, sample.d))[_rows(sample, built, settings)]
 
 
 def confidence_interval(
@@ -28,29 +33,38 @@ def confidence_interval(
     estimator: str = "ring_agg",
     *,
     level: float = 0.95,
+    series: bool = False,
     **settings: Any,
 ) -> tuple[Floats, Floats]:
     """The lower and upper ends of an interval for L at x, each shaped as by `estimate`.
 
-    It allows for the remaining bias, and contains the estimate. Rows are assumed independent.
+    It allows for the remaining bias, and contains the estimate. Rows are assumed independent,
+    unless `series` says that they are in time order and may depend on each other.
     """
-    from stdfsim.inference.interval import interval
+    sample, runs = _sample_of(data, series)
+    built = _estimator(sample, estimator, settings)
+    _, lower, upper = interval_of(built, sample, as_points(x, sample.d), level, runs)
+    rows = _rows(sample, built, settings)
+    return lower[rows], upper[rows]
 
-    sample = _sample_of(data)
-    values = _estimate(sample, x, estimator, settings)
-    return interval(sample, as_points(x, sample.d), values, level)
 
-
-def _estimate(sample: Sample, x: ArrayLike, name: str, settings: dict[str, Any]) -> Floats:
+def _estimator(sample: Sample, name: str, settings: dict[str, Any]) -> Estimator:
     estimator = ESTIMATORS.build({**settings, "name": name})
     estimator.require(sample.n, sample.d)
-    values = estimator.evaluate(sample, as_points(x, sample.d))
+    return estimator
+
+
+def _rows(sample: Sample, estimator: Estimator, settings: dict[str, Any]) -> slice | int:
+    """All rows of the estimates where several k were asked for, and else the only one."""
     k = settings.get("k", "all")
     several = k.strip().casefold() == "all" if isinstance(k, str) else np.iterable(k)
-    return values if several and estimator.thresholds(sample.n) is not None else values[0]
+    return slice(None) if several and estimator.thresholds(sample.n) is not None else 0
 
 
-def _sample_of(data: Any) -> Sample:
+def _sample_of(data: Any, series: bool = False) -> tuple[Sample, Ints | None]:
+    """The complete rows, and for a series where each of its unbroken stretches starts."""
+    if not isinstance(series, bool | np.bool_):
+        raise InputError(f"series must be True or False, not {shown(series)}")
     names = [repr(name) for name in getattr(data, "columns", ())]
     values = _numbers(data)
     if values.ndim != 2 or values.shape[1] < 2:
@@ -63,12 +77,13 @@ def _sample_of(data: Any) -> Sample:
     names = names or [str(j) for j in range(values.shape[1])]
     for row, column in np.argwhere(np.isinf(values))[:1]:
         raise InputError(f"data: row {row}, column {names[column]} is infinite")
-    values = values[~np.isnan(values).any(axis=1)]
+    complete = ~np.isnan(values).any(axis=1)
+    values = values[complete]
     if len(values) < 2:
         raise InputError(f"data needs at least 2 complete rows, not {len(values)}")
     for column in np.flatnonzero(values.min(axis=0) == values.max(axis=0)):
         raise InputError(f"data: column {names[column]} is constant")
-    return Sample(values)
+    return Sample(values), runs_of(complete) if series else None
 
 
 def _numbers(data: Any) -> Floats:

@@ -4,30 +4,58 @@ from statistics import NormalDist
 
 import numpy as np
 
-from stdfsim.arrays import Floats
+from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
+from stdfsim.estimators import Estimator
+from stdfsim.inference.serial import in_time_order, inflation
 
 MIN_ROWS = 30
 _BIAS_ALLOWANCE = 1.1  # for the part of the bias that is not linear
 
 
-def interval(sample: Sample, x: Floats, estimate: Floats, level: float) -> tuple[Floats, Floats]:
+def interval_of(
+    estimator: Estimator, sample: Sample, x: Floats, level: float, runs: Ints | None = None
+) -> tuple[Floats, Floats, Floats]:
+    """The estimates at x (points, d) and the ends of their intervals, with a row for each k.
+
+    `runs` is None for independent rows. For rows in time order it holds the index at which each
+    unbroken stretch starts. An estimator's own interval gives way to ours there.
+    """
+    check_level(level)
+    if runs is None and (own := estimator.own_interval(sample, x, level)):
+        return own
+    estimate = estimator.evaluate(sample, x)
+    return estimate, *interval(sample, x, estimate, level, runs)
+
+
+def interval(
+    sample: Sample, x: Floats, estimate: Floats, level: float, runs: Ints | None = None
+) -> tuple[Floats, Floats]:
     """The ends of an interval for L at x (points, d), each shaped as `estimate`, which it holds."""
-    if not (isinstance(level, float | np.floating) and 0 < level < 1):
-        raise InputError(f"level must be between 0 and 1, not {level!r}")
+    check_level(level)
     if sample.n < MIN_ROWS:
         raise InputError(f"an interval needs at least {MIN_ROWS} rows, not {sample.n}")
     centre, error = sample.shared(
-        ("interval", x.tobytes()),
-        lambda: np.array([_extrapolate(sample, point) for point in x]).reshape(-1, 2).T,
+        ("interval", x.tobytes(), None if runs is None else runs.tobytes()),
+        lambda: np.array([_extrapolate(sample, point, runs) for point in x]).reshape(-1, 2).T,
     )
-    margin = -NormalDist().inv_cdf((1 - level) / 2) * error
+    margin = normal_quantile(level) * error
     lower, upper = np.clip([centre - margin, centre + margin], x.max(axis=1), x.sum(axis=1))
     return np.minimum(lower, estimate), np.maximum(upper, estimate)
 
 
-def _extrapolate(sample: Sample, x: Floats) -> tuple[float, float]:
+def check_level(level: object) -> None:
+    if not (isinstance(level, float | np.floating) and 0 < level < 1):
+        raise InputError(f"level must be between 0 and 1, not {level!r}")
+
+
+def normal_quantile(level: float) -> float:
+    """The standard errors that an interval at this level reaches on each side."""
+    return -NormalDist().inv_cdf((1 - level) / 2)
+
+
+def _extrapolate(sample: Sample, x: Floats, runs: Ints | None) -> tuple[float, float]:
     """L̂ extrapolated linearly to the threshold 0, and its standard error (docs/intervals.md)."""
     if np.count_nonzero(x) < 2:
         return float(x.sum()), 0.0
@@ -47,5 +75,8 @@ def _extrapolate(sample: Sample, x: Floats) -> tuple[float, float]:
     slopes = np.minimum(leads.sum(axis=1) / (reach * direction[:, 0]), 1)
     slopes *= min(1, (entries.min(axis=0) < 1).sum() / max(leads.sum(), 1))
     # The last term leaves some width where the sample has no joint extremes, or only those.
-    variance = sample.n * (first - slopes @ weights).var() + (2 / reach) ** 2
+    influence = first - slopes @ weights
+    variance = sample.n * influence.var() + (2 / reach) ** 2
+    if runs is not None:
+        variance *= inflation(in_time_order(sample, influence), runs)
     return size * centre, _BIAS_ALLOWANCE * size * variance**0.5

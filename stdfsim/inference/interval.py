@@ -8,7 +8,7 @@ from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
 from stdfsim.estimators import Estimator
-from stdfsim.inference.serial import in_time_order, inflation
+from stdfsim.inference.serial import blocks_of, tail_rows
 
 MIN_ROWS = 30
 _BIAS_ALLOWANCE = 1.1  # for the part of the bias that is not linear
@@ -60,8 +60,7 @@ def _extrapolate(sample: Sample, x: Floats, runs: Ints | None) -> tuple[float, f
     if np.count_nonzero(x) < 2:
         return float(x.sum()), 0.0
     size, columns = x.max(), np.flatnonzero(x)
-    # Growing as √n keeps the bias in step with the standard error down to ρ = −½.
-    reach = min(6 * sample.n**0.5, sample.n / 2)
+    reach = tail_rows(sample.n)
     direction = x[columns, None] / size
     entries = (sample.ranks[columns] - 0.5) / (reach * direction)
     # On [0, 1], 4 − 6u has mean 1 and is orthogonal to u, which cancels a linear bias.
@@ -74,9 +73,10 @@ def _extrapolate(sample: Sample, x: Floats, runs: Ints | None) -> tuple[float, f
     leads = (entries == entries.min(axis=0)) & (entries < 1)
     slopes = np.minimum(leads.sum(axis=1) / (reach * direction[:, 0]), 1)
     slopes *= min(1, (entries.min(axis=0) < 1).sum() / max(leads.sum(), 1))
-    # The last term leaves some width where the sample has no joint extremes, or only those.
-    influence = first - slopes @ weights
-    variance = sample.n * influence.var() + (2 / reach) ** 2
+    influence, inflation, cluster = first - slopes @ weights, 1.0, 1.0
     if runs is not None:
-        variance *= inflation(in_time_order(sample, influence), runs)
+        blocks = blocks_of(sample, runs)
+        inflation, cluster = blocks.inflation(influence), blocks.cluster
+    # The last term leaves some width where the sample has no joint extremes, or only those.
+    variance = sample.n * influence.var() * inflation + (2 * cluster / reach) ** 2
     return size * centre, _BIAS_ALLOWANCE * size * variance**0.5

@@ -1,31 +1,60 @@
 """What dependence between the rows of a series does to the variance of an estimate."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from stdfsim.arrays import Floats, Ints, Mask
 from stdfsim.counting.sample import Sample
 
+# A block spans this many clusters of extremes, so that few of them are cut in two.
+_CLUSTERS_PER_BLOCK = 3
 
-def block_length(n: int) -> int:
-    return round(n**0.5)
+
+@dataclass(frozen=True)
+class Blocks:
+    """The sliding blocks of one series, within which rows may depend on each other."""
+
+    runs: Ints
+    length: int
+    cluster: float  # the extreme rows that carry as much information as one independent row
+    places: Ints  # of the rows of `Sample.data` in `Sample.ranks`
+
+    def inflation(self, influence: Floats) -> float:
+        """By how much dependence raises the variance of a sum over the rows of `Sample.ranks`."""
+        return _inflation(influence[self.places], self.runs, self.length)
+
+
+def blocks_of(sample: Sample, runs: Ints) -> Blocks:
+    """Blocks of √n rows, or longer ones where the extremes come in long clusters."""
+    return sample.shared(("blocks", runs.tobytes()), lambda: _blocks(sample, runs))
 
 
 def runs_of(complete: Mask) -> Ints:
-    """Where runs start among the complete rows. A block's length of missing rows is a gap."""
+    """Where runs start among the complete rows. √n missing rows on end are a gap."""
     rows = np.flatnonzero(complete)
-    return np.append(0, 1 + np.flatnonzero(np.diff(rows) > block_length(len(rows))))
+    return np.append(0, 1 + np.flatnonzero(np.diff(rows) > len(rows) ** 0.5))
 
 
-def inflation(influence: Floats, runs: Ints) -> float:
-    """The variance of the sum of these values, in time order, over what independence would give.
+def tail_rows(n: int) -> float:
+    """Growing as √n keeps the bias in step with the standard error down to ρ = −½."""
+    return min(6 * n**0.5, n / 2)
 
-    It is never under 1: the few extremes of a record cannot show that they repel each other.
-    """
-    centred = influence - influence.mean()
-    independent = float(centred @ centred)
-    if independent == 0:
-        return 1.0
-    return max(1.0, block_variance(centred, runs, block_length(len(centred))) / independent)
+
+def _blocks(sample: Sample, runs: Ints) -> Blocks:
+    n, places = sample.n, _places(sample)
+    extreme = (sample.ranks <= tail_rows(n)).mean(axis=0)[places]
+    pilot = _inflation(extreme, runs, round(n**0.5))
+    length = round(max(n**0.5, min(_CLUSTERS_PER_BLOCK * pilot, n / 4)))
+    return Blocks(runs, length, _inflation(extreme, runs, length), places)
+
+
+def _inflation(values: Floats, runs: Ints, length: int) -> float:
+    """Never under 1: the few extremes of a record cannot show that they repel each other."""
+    centred = values - values.mean()
+    # Centring takes a share length / n out of the variance of the blocks' sums.
+    independent = float(centred @ centred) * (1 - length / len(values))
+    return max(1.0, block_variance(centred, runs, length) / independent) if independent else 1.0
 
 
 def block_variance(centred: Floats, runs: Ints, length: int) -> float:
@@ -41,11 +70,6 @@ def block_variance(centred: Floats, runs: Ints, length: int) -> float:
     whole = totals[runs + sizes] - totals[runs]
     spanning = np.maximum(length - 1 - sizes, 0) @ whole**2
     return float(ending @ ending + hanging @ hanging + spanning) / length
-
-
-def in_time_order(sample: Sample, values: Floats) -> Floats:
-    """Values that are listed as `sample.ranks` lists the rows, in the order of `sample.data`."""
-    return values[sample.shared("places", lambda: _places(sample))]
 
 
 def _places(sample: Sample) -> Ints:

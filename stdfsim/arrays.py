@@ -10,16 +10,16 @@ Ints = NDArray[np.integer]
 Mask = NDArray[np.bool_]
 
 
-def as_points(x: ArrayLike, d: int) -> Floats:
+def as_points(x: ArrayLike, d: int, name: str = "x") -> Floats:
     """One point (d,) or several (points, d), checked, as a new (points, d) array."""
     try:
         points = np.array(x, dtype=np.float64, ndmin=2, order="C")
     except (TypeError, ValueError) as error:
-        raise InputError(f"x must hold numbers: {error}") from None
+        raise InputError(f"{name} must hold numbers: {error}") from None
     if points.ndim != 2 or points.shape[1] != d:
-        raise InputError(f"x must have shape ({d},) or (points, {d}), not {np.shape(x)}")
+        raise InputError(f"{name} must have shape ({d},) or (points, {d}), not {np.shape(x)}")
     if not (np.isfinite(points) & (points >= 0)).all():
-        raise InputError("x must be finite and not negative")
+        raise InputError(f"{name} must be finite and not negative")
     return points
 
 

@@ -31,6 +31,14 @@ class Estimator(Component):
         """
         return None
 
+    def cautions(self, sample: Sample) -> Iterator[str]:
+        """Why its estimates on this sample may mislead, each as a sentence for the user."""
+        yield from ()
+
+    def fitted(self, sample: Sample) -> dict[str, Floats]:
+        """The parameters that it fits, by name, with a value for each row of `evaluate`."""
+        return {}
+
     def thresholds(self, n: int) -> Floats | None:
         """The k of each row of `evaluate`, or None for an estimator without one."""
         return None

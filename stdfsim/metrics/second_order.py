@@ -62,7 +62,7 @@ class Rho(AtPoints):
     def _truth(self, model: Model | None, x: Floats) -> Floats:
         rho = np.nan if model is None else model.rho
         if rho is None:
-            raise InputError("the model has no second-order parameter ρ")
+            raise InputError("the model has no known second-order parameter ρ")
         return np.full(len(x), rho)
 
 

@@ -60,8 +60,12 @@ class Archimax(Model):
         shares = self._shares(x)
         return (x * shares).sum(axis=1) - shares.sum(axis=1) ** 2
 
-    def margin_survival(self, levels: Floats) -> Floats:
-        return 1 - np.minimum(levels, 1)
+    def _joint_survival(self, p: Floats) -> Floats:
+        odds = self._stdf(p / (1 - p))
+        return p.sum(axis=1) - odds / (1 + odds)
+
+    def rarities(self, data: Floats) -> Floats:
+        return 1 - np.clip(data, 0, 1)
 
     def failure_probability(self, levels: Floats) -> float:
         odds = float(self.stdf(1 / np.minimum(levels, 1) - 1))

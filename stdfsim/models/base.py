@@ -27,7 +27,7 @@ class Model(Component):
 
     @property
     def rho(self) -> float | None:
-        """The second-order parameter ρ, or None where the model has none."""
+        """The second-order parameter ρ, or None where none is known."""
         return None
 
     @property
@@ -47,19 +47,46 @@ class Model(Component):
         """The second-order function M, up to a positive factor. Shapes as in `stdf`."""
         return self._at(self._second_order, x)
 
+    def joint_survival(self, p: ArrayLike) -> Floats | None:
+        """The exact P(both columns are in their top p₁ and p₂). Shapes as in `stdf`.
+
+        None where there is no formula, and for d > 2.
+        """
+        shares = as_points(p, 2, "p")
+        if (shares > 1).any():
+            raise InputError("p must be at most 1")
+        both = shares.min(axis=1)  # which is exact where a p is 0 or 1
+        inner = (both > 0) & (shares.max(axis=1) < 1)
+        values = self._joint_survival(shares[inner]) if self.dimension == 2 else None
+        if values is None:
+            return None
+        both[inner] = np.clip(values, 0, both[inner])
+        return both[0] if np.ndim(p) == 1 else both
+
     @abstractmethod
     def _stdf(self, x: Floats) -> Floats: ...
 
     def _second_order(self, x: Floats) -> Floats:
-        raise self._unknown("second-order function M")
+        raise self._unknown("known second-order function M")
+
+    def _joint_survival(self, p: Floats) -> Floats | None:
+        """For p strictly between 0 and 1."""
+        return None
+
+    def rarities(self, data: Floats) -> Floats:
+        """The chance that its column exceeds each value, where that has a closed form."""
+        raise self._unknown("formula for its margins")
 
     def margin_survival(self, levels: Floats) -> Floats:
         """P(X > levels[0]) and P(Y > levels[1]), for d = 2 and positive levels."""
-        raise self._unknown("formula for its margins")
+        return self.rarities(levels)
 
     def failure_probability(self, levels: Floats) -> float:
         """The exact P(X > levels[0] or Y > levels[1]), for d = 2 and positive levels."""
-        raise self._unknown("exact failure probability")
+        if self.joint_survival([1, 1]) is None:
+            raise self._unknown("exact failure probability")
+        p = self.margin_survival(levels)
+        return float(p.sum() - np.asarray(self.joint_survival(p)))
 
     def _unknown(self, what: str) -> InputError:
         return InputError(f"the model has no {what}")

@@ -35,8 +35,14 @@ class ParetoII(Model):
     def _second_order(self, x: Floats) -> Floats:
         return scale_mixture_m(galambos_shares, x, self._index, self.rho)
 
-    def margin_survival(self, levels: Floats) -> Floats:
-        return (1 + levels) ** -self._index
+    def _joint_survival(self, p: Floats) -> Floats:
+        # (Σ p^(−1/index) − 1)^(−index), over the smaller p so that no power overflows.
+        rare, common = np.sort(p).T
+        excess = (rare / common) ** (1 / self._index) * -np.expm1(np.log(common) / self._index)
+        return rare * np.exp(-self._index * np.log1p(excess))
+
+    def rarities(self, data: Floats) -> Floats:
+        return (1 + np.maximum(data, 0)) ** -self._index
 
     def failure_probability(self, levels: Floats) -> float:
         return float(self.margin_survival(levels).sum() - (1 + levels.sum()) ** -self._index)

@@ -32,6 +32,10 @@ class _Elliptical(Model):
     def _radius_survival(self, r: float) -> float:
         """P(R > r), for d = 2."""
 
+    @abstractmethod
+    def _level(self, p: float) -> float:
+        """The level that a column passes with a chance p below ½."""
+
     def _correlate(self, z: Floats) -> Floats:
         """Multiply the (d, n) array in place by the symmetric root of the correlation matrix."""
         d, own = len(z), (1 - self._theta) ** 0.5
@@ -49,6 +53,21 @@ class _Elliptical(Model):
         (a, b), gap = levels, np.arccos(self._theta)
         turn = np.arctan2(b / a - self._theta, np.sin(gap))
         return self._arc(a, -np.pi / 2, turn) + self._arc(b, turn - gap, np.pi / 2)
+
+    def _joint_survival(self, p: Floats) -> Floats:
+        return np.array([self._both(*pair) for pair in p])
+
+    def _both(self, p: float, q: float) -> float:
+        """Owen's split of a quadrant in two sectors, in each of which one level decides."""
+        a, b = (
+            1e-100 if share == 0.5 else np.sign(0.5 - share) * self._level(min(share, 1 - share))
+            for share in (p, q)
+        )
+        total = float(a < 0 and b < 0)
+        for own, other in ((a, b), (b, a)):
+            turn = np.arctan2(other - self._theta * own, abs(own) * np.sqrt(1 - self._theta**2))
+            total += np.sign(own) * self._arc(abs(own), turn, np.pi / 2)
+        return total
 
     def _arc(self, level: float, start: float, stop: float) -> float:
         """P(R·cos φ > level and start < φ < stop)."""
@@ -95,6 +114,12 @@ class _Student(_HeavyTailed):
     def _radius_survival(self, r: float) -> float:
         return float((1 + r * r / self._index) ** (-self._index / 2))
 
+    def _level(self, p: float) -> float:
+        return float(-special.stdtrit(self._index, p))
+
+    def rarities(self, data: Floats) -> Floats:
+        return special.stdtr(self._index, -data)
+
 
 @MODELS.register
 class Student(_Student):
@@ -133,6 +158,13 @@ class Cauchy(_Student):
         # Folding makes each ∂L/∂x_j the chance that |T|, not T, is below its bound.
         return shares if self.support == "plane" else 2 * shares - x
 
+    def _joint_survival(self, p: Floats) -> Floats:
+        joint = super()._joint_survival
+        return joint(p) if self.support == "plane" else 4 * joint(p / 2)
+
+    def rarities(self, data: Floats) -> Floats:
+        return np.minimum(np.arctan2(1, data) / np.pi * (1 if self.support == "plane" else 2), 1)
+
     def margin_survival(self, levels: Floats) -> Floats:
         return np.arctan(1 / levels) / np.pi * (1 if self.support == "plane" else 2)
 
@@ -167,6 +199,12 @@ class Gaussian(_Elliptical):
 
     def _radius_survival(self, r: float) -> float:
         return float(np.exp(-r * r / 2))
+
+    def _level(self, p: float) -> float:
+        return float(-special.ndtri(p))
+
+    def rarities(self, data: Floats) -> Floats:
+        return special.ndtr(-data)
 
 
 @MODELS.register
@@ -206,3 +244,12 @@ class Elliptical(_HeavyTailed):
 
     def _radius_survival(self, r: float) -> float:
         return float(np.exp(special.softplus(-self.rho / self.gamma * np.log(r)) / self.rho))
+
+    def _level(self, p: float) -> float:
+        from scipy.optimize import brentq
+
+        def excess(log: float) -> float:
+            return 2 * self._arc(np.exp(log), 0, np.pi / 2) - p
+
+        # A column passes a level less often than the radius, whose tail is below r^(−1/γ).
+        return float(np.exp(brentq(excess, -700, -self.gamma * np.log(p), xtol=1e-13)))

@@ -18,7 +18,7 @@ Dependence = Annotated[
 ]
 
 
-class _ExtremeValue(Model):
+class ExtremeValue(Model):
     @abstractmethod
     def _shares(self, x: Floats) -> Floats:
         """x_j·∂L/∂x_j."""
@@ -34,15 +34,20 @@ class _ExtremeValue(Model):
         shares = self._shares(x)
         return ((x * shares).sum(axis=1) - shares.sum(axis=1) ** 2) / 2
 
-    def margin_survival(self, levels: Floats) -> Floats:
-        return -np.expm1(-np.exp(-levels))
+    def _joint_survival(self, p: Floats) -> Floats:
+        x = -np.log1p(-p)
+        deficit = np.maximum(x.sum(axis=1) - self._stdf(x), 0)
+        return p.prod(axis=1) + (1 - p).prod(axis=1) * np.expm1(deficit)
+
+    def rarities(self, data: Floats) -> Floats:
+        return -np.expm1(-np.exp(-data))
 
     def failure_probability(self, levels: Floats) -> float:
         return float(-np.expm1(-self.stdf(np.exp(-levels))))
 
 
 @MODELS.register
-class Logistic(_ExtremeValue):
+class Logistic(ExtremeValue):
     """The symmetric logistic law: L = (Σ x^(1/s))^s. ρ = −1."""
 
     name = "logistic"
@@ -57,7 +62,7 @@ class Logistic(_ExtremeValue):
 
 
 @MODELS.register
-class AsymmetricLogistic(_ExtremeValue):
+class AsymmetricLogistic(ExtremeValue):
     """The asymmetric logistic law: L = Σ (1 − ψ)·x + (Σ (ψ·x)^(1/s))^s. ρ = −1."""
 
     name = "asymmetric_logistic"
@@ -83,7 +88,7 @@ class AsymmetricLogistic(_ExtremeValue):
 
 
 @MODELS.register
-class HuslerReiss(_ExtremeValue):
+class HuslerReiss(ExtremeValue):
     """The bivariate Hüsler–Reiss law, with L(1, 1) = 2·Φ(λ). ρ = −1."""
 
     name = "husler_reiss"
@@ -102,7 +107,7 @@ class HuslerReiss(_ExtremeValue):
 
 
 @MODELS.register
-class MaxLinear(_ExtremeValue):
+class MaxLinear(ExtremeValue):
     """Maxima of weighted independent factors: L = Σ_m max_j w_jm·x_j. ρ = −1."""
 
     name = "max_linear"

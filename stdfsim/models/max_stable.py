@@ -12,6 +12,11 @@ def gumbel(shape: int | tuple[int, int], rng: np.random.Generator) -> Floats:
     return -np.log(rng.standard_exponential(shape))
 
 
+def log_gamma(shape: float, n: int, rng: np.random.Generator) -> Floats:
+    """Logarithms of Gamma variables, which themselves underflow at a small shape."""
+    return np.log(rng.standard_gamma(shape + 1, n)) - rng.standard_exponential(n) / shape
+
+
 def logistic_gumbels(s: float, d: int, n: int, rng: np.random.Generator) -> Floats:
     """Independent terms mixed over a positive stable S.
 
@@ -24,12 +29,17 @@ def logistic_gumbels(s: float, d: int, n: int, rng: np.random.Generator) -> Floa
 
 
 def extremal_function_gumbels(
-    log_ratio: Callable[[int], Floats], n: int, rng: np.random.Generator
+    log_ratio: Callable[[int], Floats],
+    n: int,
+    rng: np.random.Generator,
+    mirrored: Callable[[int], Floats] | None = None,
 ) -> Floats:
-    """A symmetric pair, by the extremal functions of Dombry, Engelke and Oesting (2016).
+    """A pair, by the extremal functions of Dombry, Engelke and Oesting (2016).
 
-    `log_ratio(m)` draws m values of log W, where P(W ≤ x/y) = ∂L/∂x.
+    `log_ratio(m)` draws m values of log W, where P(W ≤ x/y) = ∂L/∂x. An asymmetric pair also
+    needs `mirrored`, which does so with the columns swapped.
     """
+    mirrored = mirrored or log_ratio
     first = gumbel(n, rng)
     second = first + log_ratio(n)
     rows, arrivals = np.arange(n), np.zeros(n)
@@ -37,7 +47,7 @@ def extremal_function_gumbels(
         arrivals += rng.standard_exponential(len(rows))
         height = -np.log(arrivals)
         higher = height > second[rows]
-        accepted = higher & (height + log_ratio(len(rows)) < first[rows])
+        accepted = higher & (height + mirrored(len(rows)) < first[rows])
         second[rows[accepted]] = height[accepted]
         going_on = higher & ~accepted
         rows, arrivals = rows[going_on], arrivals[going_on]

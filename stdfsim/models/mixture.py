@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from stdfsim.arrays import Floats
+from stdfsim.errors import InputError
 from stdfsim.models.base import MODELS, Model
 from stdfsim.settings import Number
 
@@ -44,6 +45,28 @@ class Mixture(Model):
 
     def _second_order(self, x: Floats) -> Floats:
         return self.model.second_order(x)
+
+    def _joint_survival(self, p: Floats) -> Floats | None:
+        try:
+            uniform = np.reshape([self._uniform_rarity(share) for share in p.flat], p.shape)
+        except InputError:  # the model's margins are not known
+            return None
+        both = self.model.joint_survival(np.clip((p - (1 - self.p) * uniform) / self.p, 0, 1))
+        return None if both is None else self.p * both + (1 - self.p) * uniform.prod(axis=1)
+
+    def _uniform_rarity(self, share: float) -> float:
+        """The share of the uniform rows above the level that this share of all rows passes."""
+        from scipy.optimize import brentq
+
+        def excess(level: float) -> float:
+            return self.margin_survival(np.full(2, level))[0] - share
+
+        if excess(1) >= 0:
+            return 0.0
+        return 1.0 if excess(1e-15) <= 0 else 1 - brentq(excess, 1e-15, 1, xtol=1e-15)
+
+    def rarities(self, data: Floats) -> Floats:
+        return self.p * self.model.rarities(data) + (1 - self.p) * (1 - np.clip(data, 0, 1))
 
     def margin_survival(self, levels: Floats) -> Floats:
         uniform = 1 - np.minimum(levels, 1)

@@ -45,6 +45,41 @@ def husler_reiss_shares(x: Floats, lam: float) -> Floats:
     return _shares(x, lambda log_ratios: float(special.ndtr(lam + log_ratios / (2 * lam)).prod()))
 
 
+def negative_logistic_shares(x: Floats, dep: float) -> Floats:
+    """Of L = x + y − (x^−dep + y^−dep)^(−1/dep)."""
+    return x * -np.expm1(-(1 + 1 / dep) * special.softplus(dep * pair_logs(x)))
+
+
+def bilogistic_shares(x: Floats, alpha: float, beta: float) -> Floats:
+    """Of L = x·q^(1−α) + y·(1 − q)^(1−β), where (1 − α)·x·(1 − q)^β = (1 − β)·y·q^α."""
+    goal = pair_logs(x)[:, 0] + np.log((1 - alpha) / (1 - beta))
+    # In the logit of q the equation is convex or concave, so Newton's method cannot fail.
+    logit = goal / np.where(goal > 0, beta, alpha)
+    for _ in range(50):
+        excess = beta * special.softplus(logit) - alpha * special.softplus(-logit) - goal
+        step = excess / (alpha + (beta - alpha) * special.expit(logit))
+        logit -= step
+        if (abs(step) <= 1e-12 * (1 + abs(logit))).all():
+            break
+    return x * np.exp(special.log_expit(np.outer(logit, [1, -1])) * [1 - alpha, 1 - beta])
+
+
+def dirichlet_shares(x: Floats, alpha: float, beta: float) -> Floats:
+    """Of L = x·(1 − Be(q; α + 1, β)) + y·Be(q; α, β + 1), where q = α·y/(α·y + β·x)."""
+    logits = pair_logs(x) + np.log([beta / alpha, alpha / beta])
+    shapes = np.array([alpha, beta])
+    # A q near 1 would lose the digits of 1 − q.
+    below = special.betainc(shapes[::-1], shapes + 1, special.expit(logits))
+    above = special.betainc(shapes + 1, shapes[::-1], special.expit(-logits))
+    return x * np.where(logits < 0, below, 1 - above)
+
+
+def pair_logs(x: Floats) -> Floats:
+    """log(x/y) and log(y/x) for pairs. On an axis they are huge, but finite."""
+    logs = np.log(x, out=np.full_like(x, -1e9), where=x > 0)
+    return logs - logs[:, ::-1]
+
+
 def scale_mixture_m(
     shares: Callable[[Floats, float], Floats], x: Floats, index: float, rho: float
 ) -> Floats:

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 
 import mpmath
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import chdtrc, fdtrc
+from scipy.special import chdtrc, fdtrc, log_ndtr
 
 mp = mpmath.mp.clone()
 mp.dps = 60
@@ -63,6 +64,130 @@ def max_linear(weights):
         return sum(map(max, zip(*rows, strict=True)))
 
     return _extreme_value(stdf)
+
+
+def negative_logistic(dep):
+    def stdf(x):
+        return sum(x) - (sum(v**-dep for v in x) ** (-1 / mp.mpf(dep)) if all(x) else 0)
+
+    return _extreme_value(stdf)
+
+
+def bilogistic(alpha, beta):
+    a, b = mp.mpf(alpha), mp.mpf(beta)
+
+    def stdf(x):
+        def balance(logit):
+            q, rest = mp.sigmoid(logit), mp.sigmoid(-logit)
+            return float(mp.log((1 - a) * x[0] * rest**b / ((1 - b) * x[1] * q**a)))
+
+        if not all(x):
+            return sum(x)
+        # L is stationary in q, so the error of this root enters squared.
+        logit = mp.mpf(brentq(balance, -1e4, 1e4, xtol=1e-14))
+        return x[0] * mp.sigmoid(logit) ** (1 - a) + x[1] * mp.sigmoid(-logit) ** (1 - b)
+
+    return _extreme_value(stdf)
+
+
+def dirichlet(alpha, beta):
+    a, b = mp.mpf(alpha), mp.mpf(beta)
+
+    def stdf(x):
+        if not all(x):
+            return sum(x)
+        q = a * x[1] / (a * x[1] + b * x[0])
+        first, second = (mp.betainc(*ab, 0, q, regularized=True) for ab in ((a + 1, b), (a, b + 1)))
+        return x[0] * (1 - first) + x[1] * second
+
+    return _extreme_value(stdf)
+
+
+def _exponential(copula):
+    return Law(
+        lambda levels: 1 - copula([1 - mp.exp(-level) for level in levels]), lambda p: -mp.log(p)
+    )
+
+
+def clayton(theta, d=2):
+    return _exponential(lambda u: (sum(v**-theta for v in u) - d + 1) ** (-1 / mp.mpf(theta)))
+
+
+def frank(theta):
+    return _exponential(
+        lambda u: -mp.log1p(mp.fprod(mp.expm1(-theta * v) for v in u) / mp.expm1(-theta)) / theta
+    )
+
+
+def inverted(model):
+    """X = exp(−G) passes its levels where G stays below theirs."""
+    inner = law_of(**model)
+
+    def union(levels):
+        # Inclusion and exclusion. A column that is left out gets a level that G never passes.
+        choices = [[np.inf] + [-mp.log(level)] * (level < np.inf) for level in levels]
+        return 1 + sum(
+            (-1) ** sum(v < np.inf for v in chosen) * inner.union(chosen)
+            for chosen in product(*choices)
+        )
+
+    return Law(union, lambda p: -mp.log(p))
+
+
+def _solved(union, highest):
+    """The law with that union, whose levels are found numerically."""
+    return Law(
+        union, cache(lambda p: brentq(lambda v: union([v, np.inf]) / float(p) - 1, 0, highest))
+    )
+
+
+def huser_wadsworth(delta, theta=0.5):
+    """The chance that the common term is large enough, as a mean over a grid of normal pairs."""
+    grid = np.linspace(-8, 8, 401)
+    first, other = np.meshgrid(grid, grid + 0.013)
+    weights = np.exp(-(first**2 + other**2) / 2)
+    own = -log_ndtr(-np.array([first, theta * first + (1 - theta**2) ** 0.5 * other]))
+    lifts = np.exp((1 - delta) / delta * own)
+
+    def margin(level):
+        """Of a sum of two exponential terms, whose means are kept apart at δ = ½."""
+        means = mp.mpf(delta), 1 - mp.mpf(delta) + 1e-20
+        first, second = (mean * mp.exp(-level / mean) for mean in means)
+        return float((first - second) / (means[0] - means[1]))
+
+    def union(levels):
+        a, b = np.exp(-np.array(levels, float) / delta)
+        both = a * b and np.average(
+            np.minimum(a * lifts[0], b * lifts[1]).clip(0, 1), None, weights
+        )
+        return sum(map(margin, levels)) - both
+
+    return _solved(union, 200)
+
+
+def noisy(model, alpha=2.0, scale=1.0):
+    """A mean over the noise, for the two copulas of `MODELS` that carry some."""
+    copula = {
+        "logistic": lambda u, v: np.exp(-np.hypot(np.log(u), np.log(v))),
+        "bpii": lambda u, v: u + v - 1 + (1 - u) * (1 - v) / (1 - u * v + 1e-300),
+    }[model["name"]]
+    assert model in ({"name": "logistic", "s": 0.5}, {"name": "bpii", "beta": 3})
+    nodes, weights = np.polynomial.legendre.leggauss(200)
+
+    def below(level):
+        """The chances that the signal stays below what the noise leaves, and their weights."""
+        if level == np.inf:
+            return np.ones(1), np.ones(1)
+        reach = np.log1p(max(level - 1, 1e-6) / scale)
+        logs = reach * (nodes + 1) / 2
+        left = max(level, 1 + 1e-6) - scale * np.expm1(logs)
+        return 1 - 1 / left, reach / 2 * weights * alpha * np.exp(-alpha * logs)
+
+    def union(levels):
+        (u, first), (v, second) = map(below, levels)
+        return 1 - first @ copula(u[:, None], v) @ second
+
+    return _solved(union, 1e9)
 
 
 def archimax(generator="logistic", s=0.5, d=2):
@@ -180,8 +305,39 @@ MODELS = [
     {"name": "max_linear", "weights": [[1, 1, 0], [1, 0, 3], [0, 2, 2]]},
     {"name": "mixture", "p": 0.3, "model": {"name": "bpii", "beta": 3}},
     {"name": "mixture", "p": 0.6, "model": {"name": "logistic", "s": 0.5, "d": 3}},
+    {"name": "negative_logistic", "dep": 0.4},
+    {"name": "negative_logistic", "dep": 6},
+    {"name": "bilogistic", "alpha": 0.2, "beta": 0.8},
+    {"name": "bilogistic", "alpha": 0.95, "beta": 0.05},
+    {"name": "dirichlet", "alpha": 0.3, "beta": 6},
+    {"name": "dirichlet", "alpha": 2, "beta": 0.05},
+    {"name": "clayton", "theta": 2},
+    {"name": "clayton", "theta": 40},
+    {"name": "clayton", "theta": 0.3, "d": 3},
+    {"name": "frank", "theta": 5},
+    {"name": "frank", "theta": 60},
+    {"name": "frank", "theta": -3},
+    {"name": "inverted", "model": {"name": "dirichlet", "alpha": 0.5, "beta": 4}},
+    {"name": "inverted", "model": {"name": "asymmetric_logistic", "s": 0.4, "psi": [1, 0.3, 0.8]}},
+    {"name": "huser_wadsworth", "delta": 0.35},
+    {"name": "huser_wadsworth", "delta": 0.5, "theta": -0.3},
+    {"name": "huser_wadsworth", "delta": 0.75, "theta": 0.2},
+    {"name": "noisy", "model": {"name": "logistic", "s": 0.5}},
+    {"name": "noisy", "model": {"name": "bpii", "beta": 3}, "alpha": 1.6, "scale": 3},
 ]
+
+# These have no M, so their L is checked by other means.
+WITHOUT_M = ("inverted", "huser_wadsworth", "noisy")
 
 
 def label(entry):
     return " ".join(str(value) for value in entry.values())
+
+
+def _has_joint_formula(entry):
+    inner = entry.get("model", entry)
+    columns = inner.get("d") or len(inner.get("psi") or inner.get("weights") or "xy")
+    return columns == 2 and entry["name"] != "noisy"
+
+
+PAIRS = list(filter(_has_joint_formula, MODELS))

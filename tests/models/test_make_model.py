@@ -12,8 +12,9 @@ def test_shapes_and_seeds(entry):
     model = MODELS.build(entry)
     d, again = model.dimension, MODELS.build(model.spec())
     assert np.shape(model.stdf(np.ones(d))) == ()
-    assert model.stdf(np.ones((3, d))).shape == model.second_order(np.ones((3, d))).shape == (3,)
-    assert model.stdf(np.zeros(d)) == model.second_order(np.zeros(d)) == 0
+    for function in [model.stdf] + [model.second_order] * (entry["name"] not in exact.WITHOUT_M):
+        assert function(np.ones((3, d))).shape == (3,)
+        assert function(np.zeros(d)) == 0
     assert model.sample(1, np.random.default_rng(0)).shape == (1, d)
     assert_array_equal(*(m.sample(20, np.random.default_rng(0)) for m in (model, again)))
 
@@ -35,6 +36,15 @@ def test_equal_columns_have_no_second_order():
         ("max_linear", {"weights": [[1, 2], [1]]}, "one weight for every factor"),
         ("max_linear", {"weights": [[1, 2], [0, 0]]}, "a weight above 0"),
         ("mixture", {"p": 0.5, "model": "archimax"}, "would change L"),
+        ("noisy", {"model": "cauchy", "alpha": 1}, "alpha: .* heavier noise would change L"),
+        ("noisy", {"model": "elliptical"}, "model: its margins have no formula"),
+        ("inverted", {"model": "cauchy"}, "model: should be max-stable: one of logistic"),
+        (
+            "inverted",
+            {"model": {"name": "max_linear", "weights": [[1, 2], [3, 1], [2, 4]]}},
+            "two of its columns are equal",
+        ),
+        ("frank", {"theta": 0}, "theta: should be at least 0.001 away from 0"),
         # Samples of these would overflow, or underflow to ties at 0.
         ("student", {"nu": 0.01}, "nu: should be greater than or equal to 0.1"),
         ("bpii", {"beta": 2.005}, "beta: should be greater than or equal to 2.05"),

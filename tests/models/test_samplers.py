@@ -11,7 +11,9 @@ N = 200_000
 
 
 def test_every_family_is_tested():
-    assert {entry["name"] for entry in exact.MODELS} == {family.name for family in MODELS}
+    # A population's law is its table.
+    families = {family.name for family in MODELS} - {"population"}
+    assert {entry["name"] for entry in exact.MODELS} == families
 
 
 @pytest.mark.parametrize("entry", exact.MODELS, ids=exact.label)
@@ -46,6 +48,17 @@ def test_margins_and_joint_law(entry):
         {"name": "elliptical", "gamma": 20, "rho": -100},
         {"name": "elliptical", "gamma": 1e-6},
         {"name": "elliptical", "rho": -0.01},
+        {"name": "negative_logistic", "dep": 0.001},
+        {"name": "negative_logistic", "dep": 1e6},
+        {"name": "bilogistic", "alpha": 0.001, "beta": 1 - 1e-12},
+        {"name": "dirichlet", "alpha": 0.001, "beta": 1e6},
+        {"name": "clayton", "theta": 0.001},
+        {"name": "clayton", "theta": 1000},
+        {"name": "frank", "theta": 0.001},
+        {"name": "frank", "theta": -300},
+        {"name": "huser_wadsworth", "delta": 0.99, "theta": -0.99},
+        {"name": "huser_wadsworth", "delta": 0.500001, "theta": 0.99},
+        {"name": "noisy", "model": {"name": "student", "nu": 0.1}, "alpha": 1.001, "scale": 1e6},
     ],
     ids=exact.label,
 )

@@ -13,6 +13,11 @@ from tests.models import exact
 
 BY_QUADRATURE = ("student", "cauchy", "elliptical", "gaussian")
 GAUSSIAN = [entry for entry in exact.MODELS if entry["name"] == "gaussian"]
+WITH_M = [e for e in exact.MODELS if e not in GAUSSIAN and e["name"] not in exact.WITHOUT_M]
+
+
+def named(name):
+    return [entry for entry in exact.MODELS if entry["name"] == name]
 
 
 def points_for(d):
@@ -21,7 +26,7 @@ def points_for(d):
     return np.array(points)[:, :d]
 
 
-@pytest.mark.parametrize("entry", [e for e in exact.MODELS if e not in GAUSSIAN], ids=exact.label)
+@pytest.mark.parametrize("entry", WITH_M, ids=exact.label)
 def test_l_rho_and_m(entry):
     model, law = MODELS.build(entry), exact.law_of(**entry)
     x = points_for(model.dimension)
@@ -67,16 +72,39 @@ def test_gaussian(entry):
     assert_allclose(m / abs(m[0]), -np.exp(logs - logs[0]), rtol=0.005)
 
 
-@pytest.mark.parametrize(
-    "entry", [e for e in exact.MODELS if MODELS.build(e).dimension == 2], ids=exact.label
-)
+@pytest.mark.parametrize("entry", named("inverted"), ids=exact.label)
+def test_inverted(entry):
+    model, law = MODELS.build(entry), exact.law_of(**entry)
+    x = points_for(model.dimension)[2]
+    at_t, at_2t = (law.tail(x, t) - exact.mp.fsum(x) for t in (1e25, 2e25))
+    assert model.stdf(x) == x.sum()
+    assert abs(at_t) < 1e-6
+    assert float(exact.mp.log(at_2t / at_t, 2)) == pytest.approx(model.rho, abs=1e-3)
+
+
+@pytest.mark.parametrize("entry", [*named("noisy"), named("huser_wadsworth")[2]], ids=exact.label)
+def test_l_without_m(entry):
+    model, law = MODELS.build(entry), exact.law_of(**entry)
+    x = points_for(2)[1:4]
+    assert_allclose(model.stdf(x), [law.tail(point, 1e8) for point in x], rtol=2e-4)
+
+
+@pytest.mark.parametrize("delta", [0.35, 0.5, 0.6])
+def test_huser_wadsworth_on_both_sides_of_one_half(delta):
+    """At ½ the chance of both fades like 1/log p."""
+    model, p = stdfsim.make_model("huser_wadsworth", delta=delta), np.array([1e-60, 2e-60])
+    deficit = model.joint_survival(p) / p[0]
+    assert 3 - model.stdf([1, 2]) == pytest.approx(deficit, abs=0.04 if delta == 0.5 else 1e-6)
+
+
+@pytest.mark.parametrize("entry", exact.PAIRS, ids=exact.label)
 def test_failure_probability_and_margins(entry):
     model, law = MODELS.build(entry), exact.law_of(**entry)
     for a, b in [(0.9, 0.3), (0.95, 0.99), (2.0, 4.0)]:
         expected = [float(law.union(levels)) for levels in ([a, b], [a, np.inf], [np.inf, b])]
         levels = np.array([a, b])
         values = [model.failure_probability(levels), *model.margin_survival(levels)]
-        assert_allclose(values, expected, rtol=1e-5)
+        assert_allclose(values, expected, rtol=1e-3 if "delta" in entry else 1e-5)
 
 
 def test_closed_forms():

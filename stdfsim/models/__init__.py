@@ -13,6 +13,7 @@ from stdfsim.models import (  # noqa: F401
     independent_tails,
     mixture,
     noisy,
+    population,
 )
 from stdfsim.models.base import MODELS, Model
 

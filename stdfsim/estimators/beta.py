@@ -4,47 +4,70 @@ import numpy as np
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.compiling import inner, kernel
-from stdfsim.counting.counts import fold
 from stdfsim.counting.sample import Sample
 from stdfsim.estimators.base import ESTIMATORS, Clip, WithThresholds, clipped
 
+# A binomial's mass is left out where it is less than this share of that at its mode.
+_FAINT = 1e-15
+
 
 @inner
-def _binomial_cdf(n: int, p: float, cdf: Floats) -> None:
-    """Put P(Binomial(n, p) < r) in cdf[r], for r = 0…n + 1, by recurrence from the mode."""
-    mass = cdf[1:]
+def _binomial(p: float, ratios: Floats, mass: Floats) -> tuple[int, int, float]:
+    """Fill mass[low…high] in proportion to Binomial(n, p), and return low, high and their sum."""
+    n = len(ratios)
     low = high = min(int((n + 1) * p), n)
-    mass[low] = total = 1.0
-    while high < n and mass[high] > 1e-20:
-        mass[high + 1] = mass[high] * ((n - high) * p / ((high + 1) * (1 - p)))
+    mass[low] = total = above = below = 1.0
+    odds, against = p / (1 - p), (1 - p) / p
+    while high < n and above > _FAINT:
+        above *= ratios[np.uint32(high)] * odds
         high += 1
-        total += mass[high]
-    while low > 0 and mass[low] > 1e-20:
-        mass[low - 1] = mass[low] * (low * (1 - p) / ((n - low + 1) * p))
+        mass[np.uint32(high)] = above
+        total += above
+    while low > 0 and below > _FAINT:
+        below *= ratios[np.uint32(n - low)] * against
         low -= 1
-        total += mass[low]
-    cdf[: low + 1], mass[high + 1 :] = 0.0, 1.0
-    for count in range(low, high + 1):
-        mass[count] = cdf[count] + mass[count] / total
+        mass[np.uint32(low)] = below
+        total += below
+    return low, high, total
 
 
-@kernel("u4[:, ::1], f8[:, ::1], f8[::1]")
-def _beta(ranks: Ints, x: Floats, k: Floats) -> Floats:
-    d, n = ranks.shape
-    out, cdf, inside = np.empty((len(k), len(x))), np.empty(n + 2), np.empty(n + 2)
-    rows = inside[1:-1]
-    for m in range(len(k)):
-        for p in range(len(x)):
-            # Rows are numbered by their rank in column 0.
-            _binomial_cdf(n, min(k[m] * x[p, 0] / n, 1.0), inside)
-            for j in range(1, d):
-                _binomial_cdf(n, min(k[m] * x[p, j] / n, 1.0), cdf)
-                column = ranks[j]
-                for i in range(n):
-                    rows[i] *= cdf[column[i]]
-            for i in range(n):
-                rows[i] = 1 - rows[i]
-            out[m, p] = fold(rows) / k[m]
+@kernel("u4[:, ::1], f8[:, ::1], f8[::1], i8[::1]")
+def _beta(order: Ints, x: Floats, k: Floats, rising: Ints) -> Floats:
+    """Column j selects the row of rank r with the chance P(Binomial(n, k·x_j/n) ≥ r).
+
+    That is 1 or 0 but within a few √k of k·x_j. As k rises, a row that is sure stays so, and only
+    the rows in those windows are visited.
+    """
+    d, n = order.shape
+    out, mass, ratios = np.empty((len(k), len(x))), np.empty(n + 1), np.empty(n)
+    for r in range(n):
+        ratios[r] = (n - r) / (r + 1)
+    # For each row: 0 once it is sure, else 1; and the chance that no column so far selects it.
+    unsure, missed = np.empty(n), np.empty(n)
+    lows, highs = np.empty(d, np.int64), np.empty(d, np.int64)
+    for p in range(len(x)):
+        unsure[:], missed[:], lows[:], sure = 1.0, 1.0, 0, 0.0
+        for m in rising:
+            expected = sure
+            for j in range(d):
+                low, highs[j], total = _binomial(min(k[m] * x[p, j] / n, 1.0), ratios, mass)
+                for row in order[j, lows[j] : low]:
+                    expected, sure = expected + missed[row], sure + unsure[row]
+                    missed[row] = unsure[row] = 0.0
+                lows[j] = max(lows[j], low)
+                rows, masses = order[j, lows[j] : highs[j]], mass[lows[j] + 1 :]
+                tail, added, unit = 0.0, 0.0, 1 / total
+                for r in range(len(rows) - 1, -1, -1):
+                    tail += masses[np.uint32(r)]
+                    row = rows[np.uint32(r)]
+                    selected = missed[row] * (tail * unit)
+                    missed[row] -= selected
+                    added += selected
+                expected += added
+            for j in range(d):
+                for row in order[j, lows[j] : highs[j]]:
+                    missed[row] = unsure[row]
+            out[m, p] = expected / k[m]
     return out
 
 
@@ -56,5 +79,6 @@ class Beta(WithThresholds):
     clip: Clip = True
 
     def evaluate(self, sample: Sample, x: Floats) -> Floats:
-        values = _beta(sample.ranks, x, self.thresholds(sample.n))
+        k = self.thresholds(sample.n)
+        values = _beta(sample.order, x, k, k.argsort())
         return clipped(values, x) if self.clip else values

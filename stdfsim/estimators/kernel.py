@@ -7,7 +7,16 @@ from pydantic import Field
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.compiling import inner, kernel
-from stdfsim.counting.counts import RANKS, add_counts, bounds, fold, on_simplex, sweep
+from stdfsim.counting.counts import (
+    FLOOR_TOLERANCE,
+    RANKS,
+    add_counts,
+    bounds,
+    depth,
+    fold,
+    on_simplex,
+    sweep,
+)
 from stdfsim.counting.sample import Sample
 from stdfsim.counting.second_order import NEGLIGIBLE, PAPER_A
 from stdfsim.counting.thresholds import past_n
@@ -32,9 +41,36 @@ def _dot(first: Floats, second: Floats, k: int, scratch: Floats) -> float:
     return fold(scratch[:k])
 
 
+@inner
+def _sums_at_every_k(entered: Ints, x: Floats, weights: Floats, sums: Floats,
+                     fresh: Floats) -> None:  # fmt: skip
+    """Put Σ_j weights[j − 1]·N_x(k·j/(k + 1)) in sums[k − 1]. `fresh` is scratch space.
+
+    Node j lies between j − 1 and j, and rises with k. So a row that enters at the threshold e in
+    that gap counts at all later nodes, and at node j itself from k = e/(j − e) on.
+    """
+    last = len(sums)
+    sums[:], fresh[:last] = 0.0, 0.0
+    for column in range(len(x)):
+        table, stretch = entered[column], 1 / (x[column] * FLOOR_TOLERANCE)
+        for r in range(depth(x[column], float(last), len(table) - 1)):
+            entry, rows = (r + 1) * stretch, float(table[r + 1] - table[r])
+            if entry < last:
+                gap = np.uint32(entry)
+                fresh[gap] += rows
+                first = max(np.ceil(entry / (gap + 1 - entry)) - 1, float(gap))
+                if first < last:
+                    sums[np.uint32(first)] += rows * weights[gap]
+    total = earlier = 0.0
+    for j in range(last):
+        sums[j] = total = total + (sums[j] + earlier * weights[j])
+        earlier += fresh[j]
+
+
 @kernel(f"{RANKS}, f8[:, ::1], f8[::1], i8, f8")
 def _corrected(ranks: Ints, order: Ints, x: Floats, k: Floats, k1: int, tau: float) -> Floats:
-    top = max(k1, int(bounds(k)[0]))
+    sums = np.empty(int(bounds(k)[0]))
+    top = max(k1, len(sums))
     entered = np.empty((len(ranks), ranks.shape[1] + 1), np.uint32)
     cuts, tables = np.empty((3, top), np.uint32), np.empty((7, top))
     nodes, logs, weights, masses = tables[0], tables[1], tables[2], tables[3]
@@ -65,11 +101,11 @@ def _corrected(ranks: Ints, order: Ints, x: Floats, k: Floats, k1: int, tau: flo
         total = 0.0
         for j in range(top):  # from here on, the weighted sums of the powers up to each j
             powers[j] = total = total + powers[j] * weights[j] * nodes[j]
+        _sums_at_every_k(entered, x[p], weights, sums, scratch)
         for i in range(len(k)):
             size = int(k[i])
-            _counts_at_nodes(entered, x[p], size, 1.0, nodes, counts, cuts)
             slope = covariance / variance * (k1 / (k1 + 1) * (size + 1) / size) ** rho
-            corrected = _dot(counts, weights, size, scratch) - slope * powers[size - 1]
+            corrected = sums[size - 1] * (size + 1) / size - slope * powers[size - 1]
             out[i, p] = corrected / masses[size - 1]
     return out
 

@@ -6,7 +6,6 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
-from scipy import special
 
 from stdfsim.arrays import Floats
 from stdfsim.models.base import MODELS, Dimension, Model
@@ -115,9 +114,13 @@ class _Student(_HeavyTailed):
         return float((1 + r * r / self._index) ** (-self._index / 2))
 
     def _level(self, p: float) -> float:
+        from scipy import special
+
         return float(-special.stdtrit(self._index, p))
 
     def rarities(self, data: Floats) -> Floats:
+        from scipy import special
+
         return special.stdtr(self._index, -data)
 
 
@@ -201,9 +204,13 @@ class Gaussian(_Elliptical):
         return float(np.exp(-r * r / 2))
 
     def _level(self, p: float) -> float:
+        from scipy import special
+
         return float(-special.ndtri(p))
 
     def rarities(self, data: Floats) -> Floats:
+        from scipy import special
+
         return special.ndtr(-data)
 
 
@@ -243,6 +250,8 @@ class Elliptical(_HeavyTailed):
         return (radius * self._correlate(np.array([np.cos(angle), np.sin(angle)]))).T
 
     def _radius_survival(self, r: float) -> float:
+        from scipy import special
+
         return float(np.exp(special.softplus(-self.rho / self.gamma * np.log(r)) / self.rho))
 
     def _level(self, p: float) -> float:

@@ -10,7 +10,7 @@ from stdfsim.arrays import Floats
 from stdfsim.limits import MAX_DIMENSION
 from stdfsim.models.base import MODELS, Dimension, Model
 from stdfsim.models.max_stable import extremal_function_gumbels, gumbel, logistic_gumbels
-from stdfsim.models.shares import husler_reiss_shares, logistic_shares
+from stdfsim.models.shares import asymmetric_logistic_shares, husler_reiss_shares, logistic_shares
 from stdfsim.settings import Number
 
 Dependence = Annotated[
@@ -83,8 +83,7 @@ class AsymmetricLogistic(ExtremeValue):
         return np.maximum(joint, alone).T
 
     def _shares(self, x: Floats) -> Floats:
-        joint = x * self.psi
-        return x - joint + logistic_shares(joint, self.s)
+        return asymmetric_logistic_shares(x, self.s, np.array(self.psi))
 
 
 @MODELS.register

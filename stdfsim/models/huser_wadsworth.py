@@ -4,7 +4,6 @@ from functools import lru_cache
 
 import numpy as np
 from pydantic import Field
-from scipy import special
 
 from stdfsim.arrays import Floats
 from stdfsim.models.base import MODELS, Model
@@ -24,6 +23,8 @@ class HuserWadsworth(Model):
     theta: Number = Field(0.5, ge=-0.99, le=0.99, description="correlation θ of the normal copula")
 
     def sample(self, n: int, rng: np.random.Generator) -> Floats:
+        from scipy import special
+
         own = -special.log_ndtr(-Gaussian(theta=self.theta).sample(n, rng))
         return self.delta * rng.standard_exponential((n, 1)) + (1 - self.delta) * own
 
@@ -35,6 +36,8 @@ class HuserWadsworth(Model):
 
     def _slope(self, log_ratio: float) -> float:
         """∂L/∂x = P(V₂ < V₁ + log(x/y)/a), where a = (1 − δ)/δ and V₁ is given the rate 1 − a."""
+        from scipy import special
+
         a, step = (1 - self.delta) / self.delta, 0.04
         lead = log_ratio / a
         start = max(-lead, 0)
@@ -44,6 +47,8 @@ class HuserWadsworth(Model):
         return float(np.exp(-(1 - a) * start) * step * (nodes * np.exp(-nodes)) @ below)
 
     def rarities(self, data: Floats) -> Floats:
+        from scipy import special
+
         light, heavy = sorted([self.delta, 1 - self.delta])
         scaled = np.maximum(data, 0) / heavy
         return np.exp(-scaled) * (1 + scaled * special.exprel(scaled * (1 - heavy / light)))

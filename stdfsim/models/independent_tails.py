@@ -5,7 +5,6 @@ from typing import Annotated
 
 import numpy as np
 from pydantic import Field, field_validator
-from scipy import special
 
 from stdfsim.arrays import Floats
 from stdfsim.models.base import MODELS, Dimension, Model
@@ -80,6 +79,8 @@ class Clayton(_Archimedean):
     d: Dimension = 2
 
     def sample(self, n: int, rng: np.random.Generator) -> Floats:
+        from scipy import special
+
         frailty = log_gamma(1 / self.theta, n, rng)
         log_u = -special.softplus(-gumbel((self.d, n), rng) - frailty) / self.theta
         return -np.log(-np.expm1(log_u)).T
@@ -108,6 +109,8 @@ class Frank(_Archimedean):
         return theta
 
     def sample(self, n: int, rng: np.random.Generator) -> Floats:
+        from scipy import special
+
         # Both tails are alike, so the copula is also the law of the rarities u and v.
         first = rng.standard_exponential(n)
         tilt = rng.logistic(size=n) + self.theta * np.exp(-first)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import xlogy
 
 from stdfsim.arrays import Floats
 
@@ -22,6 +21,8 @@ def logistic_gumbels(s: float, d: int, n: int, rng: np.random.Generator) -> Floa
 
     S comes from Kanter's formula as s·log S, which stays finite for s near 0 and at 1.
     """
+    from scipy.special import xlogy
+
     angle = np.pi * (1 - rng.random(n))
     mixing = xlogy(s, np.sin(s * angle)) + xlogy(1 - s, np.sin((1 - s) * angle))
     mixing += (1 - s) * gumbel(n, rng) - np.log(np.sin(angle))

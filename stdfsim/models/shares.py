@@ -1,22 +1,30 @@
 """The shares x_j·∂L/∂x_j of the parametric families of L, as (points, d) arrays.
 
 L is homogeneous, so a point's shares add up to L, and every M is a short formula in them.
+A `Parameter` may be a column, with a value for each point.
 """
 
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
 from stdfsim.arrays import Floats
 
+Parameter = float | Floats
 
-def logistic_shares(x: Floats, s: float) -> Floats:
+
+def logistic_shares(x: Floats, s: Parameter) -> Floats:
     """Of L = (Σ x_j^(1/s))^s."""
     top = x.max(axis=1, keepdims=True)
     powers = np.divide(x, top, out=np.ones_like(x), where=top > 0) ** (1 / s)
     total = powers.sum(axis=1, keepdims=True)
     return top * total ** (s - 1) * powers
+
+
+def asymmetric_logistic_shares(x: Floats, s: Parameter, psi: Floats) -> Floats:
+    """Of L = Σ (1 − ψ_j)·x_j + (Σ (ψ_j·x_j)^(1/s))^s."""
+    joint = x * psi
+    return x - joint + logistic_shares(joint, s)
 
 
 def galambos_shares(x: Floats, alpha: float) -> Floats:
@@ -40,19 +48,25 @@ def extremal_t_shares(x: Floats, nu: float, theta: float) -> Floats:
     return _shares(x, slope)
 
 
-def husler_reiss_shares(x: Floats, lam: float) -> Floats:
+def husler_reiss_shares(x: Floats, lam: Parameter) -> Floats:
     """Of L = x·Φ(λ + log(x/y)/2λ) + y·Φ(λ + log(y/x)/2λ)."""
-    return _shares(x, lambda log_ratios: float(special.ndtr(lam + log_ratios / (2 * lam)).prod()))
+    from scipy import special
+
+    return x * special.ndtr(lam + pair_logs(x) / (2 * lam))
 
 
-def negative_logistic_shares(x: Floats, dep: float) -> Floats:
+def negative_logistic_shares(x: Floats, dep: Parameter) -> Floats:
     """Of L = x + y − (x^−dep + y^−dep)^(−1/dep)."""
+    from scipy import special
+
     return x * -np.expm1(-(1 + 1 / dep) * special.softplus(dep * pair_logs(x)))
 
 
-def bilogistic_shares(x: Floats, alpha: float, beta: float) -> Floats:
+def bilogistic_shares(x: Floats, alpha: Parameter, beta: Parameter) -> Floats:
     """Of L = x·q^(1−α) + y·(1 − q)^(1−β), where (1 − α)·x·(1 − q)^β = (1 − β)·y·q^α."""
-    goal = pair_logs(x)[:, 0] + np.log((1 - alpha) / (1 - beta))
+    from scipy import special
+
+    goal = pair_logs(x)[:, :1] + np.log((1 - alpha) / (1 - beta))
     # In the logit of q the equation is convex or concave, so Newton's method cannot fail.
     logit = goal / np.where(goal > 0, beta, alpha)
     for _ in range(50):
@@ -61,16 +75,18 @@ def bilogistic_shares(x: Floats, alpha: float, beta: float) -> Floats:
         logit -= step
         if (abs(step) <= 1e-12 * (1 + abs(logit))).all():
             break
-    return x * np.exp(special.log_expit(np.outer(logit, [1, -1])) * [1 - alpha, 1 - beta])
+    return x * np.exp(special.log_expit(logit * [1, -1]) * (1 - np.hstack([alpha, beta])))
 
 
-def dirichlet_shares(x: Floats, alpha: float, beta: float) -> Floats:
+def dirichlet_shares(x: Floats, alpha: Parameter, beta: Parameter) -> Floats:
     """Of L = x·(1 − Be(q; α + 1, β)) + y·Be(q; α, β + 1), where q = α·y/(α·y + β·x)."""
-    logits = pair_logs(x) + np.log([beta / alpha, alpha / beta])
-    shapes = np.array([alpha, beta])
+    from scipy import special
+
+    own, other = np.hstack([alpha, beta]), np.hstack([beta, alpha])
+    logits = pair_logs(x) + np.log(other / own)
     # A q near 1 would lose the digits of 1 − q.
-    below = special.betainc(shapes[::-1], shapes + 1, special.expit(logits))
-    above = special.betainc(shapes + 1, shapes[::-1], special.expit(-logits))
+    below = special.betainc(other, own + 1, special.expit(logits))
+    above = special.betainc(own + 1, other, special.expit(-logits))
     return x * np.where(logits < 0, below, 1 - above)
 
 
@@ -106,6 +122,8 @@ def _shares(x: Floats, slope: Callable[[Floats], float]) -> Floats:
 
 def _gamma_nodes(shape: float) -> tuple[Floats, Floats]:
     """Nodes and weights for a mean under the Gamma law: the trapezoid rule in its logarithm."""
+    from scipy import special
+
     ends = special.gammaincinv(shape, 1e-17), special.gammainccinv(shape, 1e-17)
     low, high = np.log(np.array(ends) / shape)
     logs = np.arange(low, high, 0.15 / np.sqrt(max(shape, 1)))
@@ -119,6 +137,8 @@ def _student_cdf(bounds: Floats, df: float, correlation: float) -> float:
     Given its scale and one common factor, its terms are independent. The identity also holds
     for a negative correlation, with an imaginary loading.
     """
+    from scipy import special
+
     if len(bounds) <= 1:
         return float(special.stdtr(df, bounds).prod())
     gammas, weights = _gamma_nodes(df / 2)

@@ -33,6 +33,7 @@ def cases(draw, name, ties=True):
     return data, draw(arrays(float, (3, d), elements=COORDINATES, fill=st.nothing()))
 
 
+@pytest.mark.filterwarnings("ignore:The rows look sorted")
 @every_estimator
 @given(st.data())
 def test_bounds_and_invariance(name, source):
@@ -45,7 +46,8 @@ def test_bounds_and_invariance(name, source):
     transformed[:, 0] = rankdata(data[:, 0]) ** 3
     assert_array_equal(stdfsim.estimate(transformed, x, name), values)
     for rows in (np.random.default_rng(0).permutation(len(data)), data[:, 1].argsort()):
-        assert_array_equal(stdfsim.estimate(data[rows], x, name), values)
+        if name != "cfg":  # whose blocks are of neighbouring rows
+            assert_array_equal(stdfsim.estimate(data[rows], x, name), values)
     assert_allclose(stdfsim.estimate(data, x[1], name)[..., 0], values[..., 1], rtol=1e-12)
 
 

@@ -1,13 +1,21 @@
 """`stdfsim summary`."""
 
+import shutil
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from stdfsim.cli.terminal import notice, print_table
+from stdfsim.errors import InputError
+from stdfsim.output.escaping import terminal_text
+from stdfsim.output.markup import as_booktabs, as_latex, as_markdown
+from stdfsim.output.text_table import TextTable, terminal_lines
+
+if TYPE_CHECKING:
+    from stdfsim.report.results import StudyResults
 
 
 class Format(StrEnum):
@@ -15,6 +23,7 @@ class Format(StrEnum):
     csv = "csv"
     json = "json"
     latex = "latex"
+    markdown = "markdown"
 
 
 def summary(
@@ -25,25 +34,61 @@ def summary(
     every_row: Annotated[
         bool, typer.Option("--all", help="Every k and every point of a curve, as in csv and json.")
     ] = False,
+    wide: Annotated[
+        bool,
+        typer.Option("--wide", help="Models in rows, estimators in columns, the best in bold."),
+    ] = False,
 ) -> None:
     """Print a study's bias, ABias, MSE and L¹ errors, with Monte Carlo standard errors.
 
-    Example: stdfsim summary results/student2 --format csv
+    Example: stdfsim summary results/student2 --wide --format latex
     """
-    from stdfsim.report.export import as_csv, as_json, as_latex
-    from stdfsim.report.summary import summarise
-    from stdfsim.report.summary_tables import text_tables
-    from stdfsim.store.reader import StoredStudy
+    if wide and every_row:
+        raise InputError("--wide shows each estimator at one k, so it does not go with --all")
+    from stdfsim.report.results import open_study
 
-    stored = StoredStudy.open(study_dir)
-    rows = summarise(stored)
-    held, wanted = stored.progress()
-    if held < wanted:
-        notice(f"{stored.name} is unfinished: {held:,} of {wanted:,} replicates are stored.")
-    if format is Format.table:
-        for table in text_tables(rows, every_row):
-            print_table(table)
-    elif format is Format.latex:
-        sys.stdout.write(as_latex(text_tables(rows, every_row)))
+    study = open_study(study_dir)
+    if study.unfinished:
+        notice(f"{study.stored.name} is unfinished: {study.unfinished}")
+    if wide:
+        _print_wide(study, format)
     else:
-        sys.stdout.write(as_csv(rows) if format is Format.csv else as_json(rows))
+        _print_long(study, format, every_row)
+
+
+def _print_long(study: "StudyResults", format: Format, every_row: bool) -> None:
+    from stdfsim.report.export import as_csv, as_json
+    from stdfsim.report.summary_tables import text_tables
+
+    if format in (Format.csv, Format.json):
+        sys.stdout.write((as_csv if format is Format.csv else as_json)(study.summary))
+        return
+    tables = text_tables(study.summary, every_row)
+    if format is Format.table:
+        for table in tables:
+            print_table(table)
+    else:
+        sys.stdout.write((as_latex if format is Format.latex else as_markdown)(tables))
+
+
+def _print_wide(study: "StudyResults", format: Format) -> None:
+    from stdfsim.report.wide import wide_csv, wide_json, wide_tables
+
+    found = list(wide_tables(study))
+    if format in (Format.csv, Format.json):
+        sys.stdout.write((wide_csv if format is Format.csv else wide_json)(found))
+        return
+    tables = [table.text() for table in found]
+    if format is Format.table:
+        for table in tables:
+            _print_folded(table.starred())
+    else:
+        sys.stdout.write((as_booktabs if format is Format.latex else as_markdown)(tables))
+
+
+def _print_folded(table: TextTable) -> None:
+    """Folded to a terminal's width. In a pipe or a file, each row stays one line."""
+    seen = sys.stdout.isatty()
+    parts = table.folded(shutil.get_terminal_size().columns) if seen else [table]
+    body = "\n\n".join("\n".join(terminal_lines(part, bold=seen)) for part in parts)
+    print(f"{terminal_text(table.title)}\n{body}\n{table.note}\n", flush=True)

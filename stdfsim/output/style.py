@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import matplotlib.style
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from stdfsim.output.escaping import terminal_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMATS = ("png", "pdf", "svg")
 WIDTH = 7.2  # inches: the text width of a journal's page, and a little more
@@ -29,10 +29,15 @@ COLOURS = {
     "kernel_agg": "#115522",
     "beta": "#AA88EE",
     "auto": "#D53E00",
+    "neural": "#000000",
+    "cfg": "#00C8C8",
+    "euclidean": "#8A5A1E",
+    "parametric": "#E6D200",
+    "joint": "#6A1FD0",
 }
 TRUTH: dict[str, Any] = {"color": "black", "linestyle": (0, (5, 3)), "linewidth": 1.0, "zorder": 4}
 LINES = ("-", "--", ":", "-.")
-_SPARE = ("#44AA99", "#663300", "#AA4499", "#332288", "#222222")
+_SPARE = ("#AA4499", "#44AA99", "#332288", "#FF8899", "#663300")
 
 _RC = {
     "font.size": 9,
@@ -83,6 +88,8 @@ def plot_text(text: str, width: int = 30, lines: int = 3) -> str:
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw and save inside this, whatever the user's matplotlibrc says."""
+    import matplotlib.style
+
     with matplotlib.style.context(["default", _RC]), warnings.catch_warnings():
         # A script that the font lacks is drawn as boxes; that needs no Python warning.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
@@ -90,5 +97,5 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def save(figure: Figure, path: Path) -> None:
+def save(figure: "Figure", path: Path) -> None:
     figure.savefig(path, metadata=_UNDATED.get(path.suffix[1:].lower()))

@@ -1,111 +1,182 @@
-"""One `stdfsim report`: from a folder of results to figures, claims.md and index.html."""
+"""From a folder of results to figures, claims.md and index.html."""
 
 import re
 import shlex
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from matplotlib.figure import Figure
 
 from stdfsim.errors import InputError
-from stdfsim.output.style import house_style, save
+from stdfsim.output.text_table import percent
 from stdfsim.report.leaderboard import Leaderboard
+from stdfsim.report.ledger import Ledger, key
 from stdfsim.report.page import Contents, Picture, StudySection, write_pages
 from stdfsim.report.paper.claims import CLAIMS, readings_of_rho, weigh
 from stdfsim.report.paper.evidence import Evidence, MissingError, is_the_papers
 from stdfsim.report.paper.figures import FIGURES
+from stdfsim.report.plots.by_case import case_plots
+from stdfsim.report.plots.heat_map import heat_map
+from stdfsim.report.plots.sheets import Plot
+from stdfsim.report.plots.trends import metric_trends, trend_plots
 from stdfsim.report.results import MOST_REPLICATES, StudyResults, open_results
-from stdfsim.report.study_plots import Plot, study_plots
+from stdfsim.report.studio import Facts, Order, drawing
 from stdfsim.report.summary_tables import text_tables
+from stdfsim.report.sweeps import KINDS
+from stdfsim.report.wide import wide_tables
 
 
-@dataclass
-class Report:
-    results: Path
-    out: Path
-    formats: Sequence[str]
-    _names: set[str] = field(default_factory=set)
-
-    def write(self) -> Contents:
-        """Draws what it can. What is missing or damaged is in the returned contents."""
-        self._studies, damaged = open_results(self.results)
-        try:
-            self.out.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{self.out}: cannot make this folder: {error.strerror}") from None
-        self._of_paper = {name for name, study in self._studies.items() if is_the_papers(study)}
-        evidence = [Evidence(self._studies) for _ in (*FIGURES, *CLAIMS)]
-        with house_style():
-            figures = list(map(self._paper_figure, FIGURES, evidence))
-            sections = list(map(self._section, self._studies.values()))
-        findings = list(map(weigh, CLAIMS, evidence[len(FIGURES) :]))
-        lacking = sorted({name for e in evidence for name in e.lacking} - set(damaged))
-        contents = Contents(
-            figures,
-            findings,
-            readings_of_rho(Evidence(self._studies)),
-            sections,
-            damaged,
-            missing=[name for name in lacking if name not in self._studies],
-            altered=[name for name in lacking if name in self._studies.keys() - self._of_paper],
-        )
-        write_pages(contents, self.out)
-        return contents
-
-    def stale_figures(self) -> list[Path]:
-        """Those of an earlier report, which this one had no results to redraw."""
-        return [p for p in sorted(self.out.glob("figure[01][0-9].*")) if p.stem not in self._names]
-
-    def _paper_figure(self, number: int, evidence: Evidence) -> Picture:
-        caption, draw = FIGURES[number]
-        try:
-            files = self._save(draw(evidence), f"figure{number:02d}")
-        except MissingError:
-            return Picture(f"Figure {number}", caption, [])
-        return Picture(f"Figure {number}", f"{caption} {_replicates(evidence)}", files)
-
-    def _section(self, study: StudyResults) -> StudySection:
-        pictures, tables = [], []
-        for metric in study.stored.metrics:
-            board = Leaderboard.of(study, metric)
-            for plot in self._plots(study, metric, board):
-                stem = re.sub(r"[^a-z0-9_]+", "-", f"{study.name[:40]} {metric[:40]}".lower())
-                files = self._save(plot.figure, f"study-{stem.strip('-')}-{plot.kind}")
-                pictures.append(Picture(metric, plot.caption, files))
-            if board:
-                ranked = board.table()
-                tables.append(ranked._replace(title=f"{metric}: {ranked.title}"))
-        summaries = text_tables(study.summary) if len(study.summary) else []
-        unfinished = _to_finish(study, study.name if study.name in self._of_paper else "CONFIG")
-        return StudySection(study.name, study.config, unfinished, pictures, tables, summaries)
-
-    def _plots(self, study: StudyResults, metric: str, board: Leaderboard | None) -> Iterator[Plot]:
-        if board:
-            yield Plot("heat-map", f"The mean {board.measure}.", board.heat_map())
-        if study.name not in self._of_paper:  # its own figures show those
-            yield from study_plots(study, metric)
-
-    def _save(self, figure: Figure, name: str) -> list[str]:
-        while name in self._names:
-            name += "_"
-        self._names.add(name)
-        files = [f"{name}.{suffix}" for suffix in self.formats]
-        for file in files:
-            save(figure, self.out / file)
-        return files
+def build(
+    results: Path, out: Path, formats: Sequence[str], digests: dict[str, str], ledger: Ledger
+) -> dict[str, Any]:
+    """Draws what it can. Returns the fields of `Written`, and the key of each picture."""
+    studies, damaged = open_results(results)
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{out}: cannot make this folder: {error.strerror}") from None
+    of_paper = {name for name, study in studies.items() if is_the_papers(study)}
+    orders = {order.name: order for order in _paper_orders(studies, digests)}
+    boards = {name: _boards(study) for name, study in studies.items()}
+    pictures: dict[str, list[Picture]] = {name: [] for name in studies}
+    for name, study in studies.items():
+        for metric, plot in _plots(study, boards[name], name in of_paper):
+            stem = _free_name(f"{name[:40]} {metric[:40]}", plot.kind[:60], orders)
+            sources = key(name, digests.get(name), metric, plot.kind, plot.caption)
+            orders[stem] = Order(stem, sources, partial(_draw_plot, plot.draw))
+            pictures[name].append(Picture(metric, plot.caption, _files(stem, formats)))
+    with drawing(list(orders.values()), formats, out, ledger) as facts:
+        evidence = [Evidence(studies) for _ in CLAIMS]
+        findings = list(map(weigh, CLAIMS, evidence))
+        readings = readings_of_rho(Evidence(studies))
+        sections = [
+            _section(study, boards[name], pictures[name], name in of_paper)
+            for name, study in studies.items()
+        ]
+    lacking = {name for told in facts.values() for name in told.get("lacking", ())}
+    lacking |= {name for found in evidence for name in found.lacking}
+    lacking |= {name for figure in FIGURES.values() for name in figure.studies} - studies.keys()
+    contents = Contents(
+        [_paper_picture(number, facts.get(_stem(number)), formats) for number in FIGURES],
+        findings,
+        readings,
+        sections,
+        damaged,
+        missing=sorted(lacking - studies.keys() - damaged.keys()),
+        altered=sorted(lacking & studies.keys() - of_paper),
+    )
+    write_pages(contents, out)
+    ledger.record("claims.md", "", {})
+    drawn = [name for name in orders if facts[name]["drawn"]]
+    written = {
+        "files": ["claims.md", *(file for name in drawn for file in _files(name, formats))],
+        "figures": [sum(bool(figure.files) for figure in contents.figures), len(FIGURES)],
+        "tally": contents.tally,
+        "unfinished": [f"{s.name} is unfinished: {s.unfinished}" for s in sections if s.unfinished],
+        "missing": contents.missing,
+        "altered": contents.altered,
+        "damaged": list(damaged.values()),
+    }
+    return {"written": written, "keys": {name: orders[name].key for name in drawn}}
 
 
-def _replicates(evidence: Evidence) -> str:
+def _files(stem: str, formats: Sequence[str]) -> list[str]:
+    return [f"{stem}.{suffix}" for suffix in formats]
+
+
+def _stem(number: int) -> str:
+    return f"figure{number:02d}"
+
+
+def _paper_orders(studies: dict[str, StudyResults], digests: dict[str, str]) -> Iterator[Order]:
+    """A figure is handed only the studies that its key covers."""
+    for number, figure in FIGURES.items():
+        if own := {name: studies[name] for name in figure.studies if name in studies}:
+            sources = key(number, {name: digests.get(name) for name in own})
+            yield Order(_stem(number), sources, partial(_draw_paper, number, own))
+
+
+def _draw_paper(number: int, studies: dict[str, StudyResults]) -> tuple[Figure | None, Facts]:
+    evidence = Evidence(studies)
+    try:
+        figure = FIGURES[number].draw(evidence)
+    except MissingError:
+        return None, {"lacking": evidence.lacking}
+    return figure, {"lacking": evidence.lacking, "basis": _basis(evidence)}
+
+
+def _basis(evidence: Evidence) -> str:
     counts = sorted(set(evidence.replicates))
     span = f"{counts[0]:,}" + f" to {counts[-1]:,}" * (len(counts) > 1)
-    capped = f" Boxes show the first {MOST_REPLICATES:,}." * (counts[-1] > MOST_REPLICATES)
-    return f"N = {span} replicate{'s' * (counts[-1] > 1)}.{capped}"
+    text = f"N = {span} replicate{'s' * (counts[-1] > 1)}."
+    if counts[-1] > MOST_REPLICATES:
+        text += f" Boxes show the first {MOST_REPLICATES:,}."
+    if shares := [f"{name} {percent(share)}" for name, share in evidence.lost.items() if share]:
+        text += f" Failed or undefined, at most: {', '.join(shares)}."
+    return text
 
 
-def _to_finish(study: StudyResults, config: str) -> str | None:
-    if study.held >= study.wanted:
-        return None
-    options = ["--replicates", str(study.stored.replicates), "--seed", str(study.config["seed"])]
-    command = shlex.join(["stdfsim", "run", config, *options])
-    return f"{study.held:,} of {study.wanted:,} replicates are stored. The rest: {command}"
+def _paper_picture(number: int, facts: Facts | None, formats: Sequence[str]) -> Picture:
+    title, caption = f"Figure {number}", FIGURES[number].caption
+    if not (facts and facts["drawn"]):
+        return Picture(title, caption, [])
+    return Picture(title, f"{caption} {facts['basis']}", _files(_stem(number), formats))
+
+
+def _draw_plot(draw: Callable[[], Figure]) -> tuple[Figure, Facts]:
+    return draw(), {}
+
+
+def _free_name(owner: str, kind: str, taken: dict[str, Order]) -> str:
+    owner, kind = (re.sub(r"[^a-z0-9_]+", "-", text.lower()).strip("-") for text in (owner, kind))
+    name = f"study-{owner}-{kind}"
+    while name in taken:
+        name += "_"
+    return name
+
+
+def _boards(study: StudyResults) -> dict[str, Leaderboard | None]:
+    """By the metrics that get plots of their own."""
+    skipped = study.left_out("metric")
+    return {m: Leaderboard.of(study, m) for m in study.stored.metrics if m not in skipped}
+
+
+def _plots(
+    study: StudyResults, boards: dict[str, Leaderboard | None], of_paper: bool
+) -> Iterator[tuple[str, Plot]]:
+    """With the metric of each. The paper's studies have its figures, and get only heat maps."""
+    if not of_paper:
+        yield from metric_trends(study)
+    for metric, board in boards.items():
+        plots = [heat_map(study, board)] if board else []
+        if not of_paper:
+            plots = [*trend_plots(study, metric), *plots, *case_plots(study, metric)]
+        yield from ((metric, plot) for plot in plots)
+
+
+def _section(
+    study: StudyResults,
+    boards: dict[str, Leaderboard | None],
+    pictures: list[Picture],
+    of_paper: bool,
+) -> StudySection:
+    tables = ((metric, board.table()) for metric, board in boards.items() if board)
+    rankings = [table._replace(title=f"{metric}: {table.title}") for metric, table in tables]
+    wide = [table.text() for table in wide_tables(study, main_only=True) if table.estimators[1:]]
+    summaries = text_tables(study.summary) if len(study.summary) else []
+    unfinished = None
+    if study.unfinished:
+        options = [
+            "--replicates",
+            str(study.stored.replicates),
+            "--seed",
+            str(study.config["seed"]),
+        ]
+        command = shlex.join(["stdfsim", "run", study.name if of_paper else "CONFIG", *options])
+        unfinished = f"{study.unfinished} The rest: {command}"
+    thinned = not of_paper and any(map(study.left_out, KINDS))
+    return StudySection(
+        study.name, study.config, unfinished, thinned, pictures, rankings, wide, summaries
+    )

@@ -4,27 +4,29 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from matplotlib.colors import LogNorm
-from matplotlib.figure import Figure
 
-from stdfsim.output.style import WIDTH, plot_text
-from stdfsim.output.text_table import TextTable, with_error
+from stdfsim.output.text_table import TextTable, percent, with_error
 from stdfsim.report.ratio import ratios
 from stdfsim.report.results import Case, StudyResults
+from stdfsim.report.summary import NAMES, STORED, lost
 
-_ERRORS = {"l1": ("l1_error", "L¹ error"), "abias": ("abs_error", "ABias")}
-_BEST_K = " †"
 # An estimator that always says "independent" is exact on one model, and must not win by it.
 _LEAST_RATIO = 0.1
-_MOST_ROWS, _MOST_COLUMNS = 100, 16
+_MOST_SIZES = 5
 
 
 @dataclass(frozen=True)
 class Leaderboard:
     measure: str
+    key: str  # what the metric calls its point
     # Cases by estimators. The index holds each case's model, n and point.
     ratio: pd.DataFrame
     error: pd.DataFrame
+    lost: pd.DataFrame
+    divisor: pd.Series
+    # The rows of the summary that are compared, also in the cases that are left out.
+    rows: pd.DataFrame
+    statistic: str
     given_k: set[str]
     left_out: list[str]
 
@@ -32,99 +34,135 @@ class Leaderboard:
     def of(cls, study: StudyResults, metric: str) -> "Leaderboard | None":
         """None unless several estimators have one error each in some case."""
         cases = [case for case in study.cases(metric) if _comparable(case)]
-        if not cases:
+        if not cases or (statistic := cases[0].error) is None:
             return None
-        statistic = "l1" if cases[0].has("l1") else "abias"
-        names = cases[0].estimators
-        empirical = [e["label"] for e in study.entries("estimators", "empirical")]
-        baseline = next((label for label in empirical if label in names), None)
-        found, left_out = {}, []
+        everything = pd.concat(case.chosen for case in cases)
+        if (everything[statistic] < 0).any():  # a user's metric that is no error
+            return None
+        names = list(everything["estimator"].unique())
+        empirical = (entry["label"] for entry in study.entries("estimators", "empirical"))
+        baseline = _baseline([label for label in empirical if label in names], study)
+        found, divisor, left_out = {}, [], []
         for case in cases:
-            rows = [case.best(name) for name in names]
-            least = case.rows[statistic][rows].fillna(np.inf).idxmin()
-            bottom = case.best(baseline) if baseline else least
-            row = ratios(case, _ERRORS[statistic][0], rows, [bottom] * len(rows))
-            if row[rows.index(bottom)].meaningful:
-                found[case.table.model, case.table.n, case.x or ""] = [
-                    (r.value, r.standard_error) for r in row
-                ]
-            else:
+            rows = case.chosen
+            bottom = _bottom(rows, statistic, baseline)
+            row = ratios(case, STORED[statistic], rows.index, [bottom] * len(rows))
+            if not row[rows.index.get_loc(bottom)].meaningful:
                 left_out.append(case.title)
+                continue
+            values = ((r.value, r.standard_error, s) for r, s in zip(row, lost(rows), strict=True))
+            by_name = dict(zip(rows["estimator"], values, strict=True))
+            place = case.table.model, case.table.n, case.x or ""
+            found[place] = [by_name.get(name, (np.nan,) * 3) for name in names]
+            divisor.append(rows[statistic][bottom])
         if not found:
             return None
-        values, index = np.array(list(found.values())), pd.MultiIndex.from_tuples(found)
-        against = f"{baseline} at its best k" if baseline else "the best estimator of each case"
+        table, index = np.array(list(found.values())), pd.MultiIndex.from_tuples(found)
+        given_k = set().union(*(case.with_several_k for case in cases))
+        against = "the best estimator of each case"
+        if baseline:
+            against = (
+                baseline[0] if len(baseline) == 1 else study.sweeps["estimator"].family(baseline[0])
+            )
+            against += " at its best k" * (len(baseline) > 1 or baseline[0] in given_k)
+        ratio, error, shares = (pd.DataFrame(table[..., i], index, names) for i in range(3))
         return cls(
-            f"{_ERRORS[statistic][1]} over that of {against}",
-            pd.DataFrame(values[..., 0], index, names),
-            pd.DataFrame(values[..., 1], index, names),
-            {name for name in names if len(cases[0].of(name)) > 1},
-            left_out,
+            measure=f"{NAMES[statistic]} over that of {against}",
+            key=cases[0].key,
+            ratio=ratio,
+            error=error,
+            lost=shares,
+            divisor=pd.Series(divisor, index),
+            rows=everything,
+            statistic=statistic,
+            given_k=given_k,
+            left_out=left_out,
         )
 
     @property
+    def shares(self) -> pd.Series:
+        """Of each estimator's replicates in all cases, those that are failed or undefined."""
+        return lost(self.rows.groupby("estimator")[["failed", "undefined", "replicates"]].sum())
+
+    @property
+    def incomplete(self) -> set[str]:
+        """Those with a replicate that is failed or undefined, or a case that is not yet run."""
+        shares = self.shares
+        return {name for name in self.ratio if shares[name] or self.ratio[name].isna().any()}
+
+    @property
     def ranking(self) -> list[str]:
-        return list(_geometric_mean(self.ratio).sort_values(kind="stable").index)
+        """The complete estimators from the best down, and then the incomplete ones."""
+        order = _geometric_mean(self.ratio).sort_values(kind="stable").index
+        return sorted(order, key=self.incomplete.__contains__)
+
+    def marked(self, name: str) -> str:
+        return name + " †" * (name in self.given_k)
 
     def table(self) -> TextTable:
         sizes = self.ratio.index.get_level_values(1)
         groups = {"all": np.ones(len(sizes), bool)}
-        groups |= {f"n = {n}": sizes == n for n in sizes.unique() if sizes.nunique() > 1}
+        groups |= {
+            f"n = {n}": sizes == n for n in sizes.unique() if 1 < sizes.nunique() <= _MOST_SIZES
+        }
+        incomplete, shares = self.incomplete, self.shares
+        by_estimator = dict(list(self.rows.groupby("estimator")))
         rows = []
         for rank, name in enumerate(self.ranking, 1):
             ratio, error = self.ratio[name], self.error[name]
             means = [_mean_text(ratio[kept], error[kept]) for kept in groups.values()]
             worst = int(np.argmax(ratio.fillna(-1)))
-            at_worst = with_error(ratio.iloc[worst], error.iloc[worst])
-            rows.append((str(rank), self._marked(name), *means, at_worst))
+            means.append(with_error(ratio.iloc[worst], error.iloc[worst]))
+            means.append(_plain_mean_text(by_estimator[name], self.statistic))
+            means += [percent(shares[name])] * bool(incomplete)
+            rows.append(("–" if name in incomplete else str(rank), self.marked(name), *means))
+        header = ["rank", "estimator", *groups, "worst", f"mean {NAMES[self.statistic]}"]
+        header += ["failed or undefined"] * bool(incomplete)
+        return TextTable(self.measure, header, rows, 2, self._note())
+
+    def _note(self) -> str:
         note = (
-            "Geometric means over the cases, and the worst case, with paired Monte "
-            f"Carlo standard errors. In a mean, a ratio under {_LEAST_RATIO} counts as that."
+            "Geometric means over the cases, and the worst case, with paired Monte Carlo standard "
+            f"errors. In a mean, a ratio under {_LEAST_RATIO} counts as that. The mean "
+            f"{NAMES[self.statistic]} is no ratio, and is over all cases."
         )
+        if self.statistic == "value":
+            note += " A smaller value is taken to be better."
         if self.given_k:
-            note += f"{_BEST_K} was given its best k, which takes knowing the truth."
-        if self.left_out:
-            note += f" Left out, as the baseline has next to no error: {'; '.join(self.left_out)}."
-        return TextTable(self.measure, ["rank", "estimator", *groups, "worst"], rows, 2, note)
-
-    def heat_map(self) -> Figure:
-        """The first rows and the best columns, if there are too many."""
-        ratio = self.ratio[self.ranking].iloc[:_MOST_ROWS, :_MOST_COLUMNS]
-        _, sizes, points = (len(level) > 1 for level in ratio.index.levels)
-        rows = [
-            plot_text(model, 44, 2) + f", n = {n}" * sizes + f", x = {x[:30]}" * points
-            for model, n, x in ratio.index
-        ]
-        columns = [plot_text(self._marked(name), 26) for name in ratio]
-        lines = max(row.count("\n") for row in rows)
-        height = (0.21 + 0.11 * lines) * len(rows) + 1.1 + 0.04 * min(max(map(len, columns)), 45)
-        figure = Figure(figsize=(WIDTH, height))
-        axes = figure.add_subplot()
-        shades = ratio.clip(1 / 3, 3).to_numpy()
-        axes.pcolormesh(shades, cmap="RdBu_r", norm=LogNorm(1 / 3, 3), edgecolors="white", lw=0.5)
-        for (i, j), value in np.ndenumerate(ratio.to_numpy()):
-            text = "–" if np.isnan(value) else f"{value:.2f}" if value < 10 else f"{value:.2g}"
-            colour = "white" if value > 2 or value < 0.5 else "black"
-            axes.text(
-                j + 0.5, i + 0.55, text, ha="center", va="center", size=7, c=colour, in_layout=False
+            note += " † was given its best k, which takes knowing the truth."
+        if self.incomplete:
+            note += (
+                " An estimator that is incomplete has no rank: its figures are over the replicates "
+                "that it has, which may be the easy ones."
             )
-        axes.tick_params(length=0, labeltop=True, labelbottom=False)
-        middles = np.arange(len(columns)) + 0.5
-        axes.set_xticks(middles, columns, rotation=40, ha="left", rotation_mode="anchor")
-        axes.set_yticks(np.arange(len(rows)) + 0.5, rows)
-        axes.spines[:].set_visible(False)
-        axes.invert_yaxis()
-        note = "Blue is smaller, red larger." + f"{_BEST_K} at its best k" * bool(self.given_k)
-        figure.supxlabel(f"{plot_text(self.measure, 90)}.\n{note}")
-        return figure
-
-    def _marked(self, name: str) -> str:
-        return name + _BEST_K * (name in self.given_k)
+        if self.left_out:
+            more = f" and {len(self.left_out) - 12} more" * (len(self.left_out) > 12)
+            note += (
+                " Left out of the ratios, as the divisor is 0 or missing in most samples: "
+                f"{'; '.join(self.left_out[:12])}{more}."
+            )
+        return note
 
 
 def _comparable(case: Case) -> bool:
-    curve = case.has("t") or case.has("angle")
-    return len(case.estimators) > 1 and not curve and any(map(case.has, _ERRORS))
+    return len(case.estimators) > 1 and not case.is_curve and case.error is not None
+
+
+def _baseline(empirical: list[str], study: StudyResults) -> list[str]:
+    """The first empirical estimator, or all that are swept over k with it."""
+    for line in study.sweeps["estimator"].lines.get("k", ()):
+        if empirical and empirical[0] in line.values:
+            return [label for label in empirical if label in line.values]
+    return empirical[:1]
+
+
+def _bottom(rows: pd.DataFrame, statistic: str, baseline: list[str]) -> int:
+    """The row to divide by. One that fails on the hard samples would be too low a bar."""
+    if baseline:
+        own = rows["estimator"].isin(baseline)
+        rows = rows[own] if own.any() else rows
+    complete = rows[(lost(rows) == 0) & rows[statistic].notna()]
+    return int((complete if len(complete) else rows)[statistic].fillna(np.inf).idxmin())
 
 
 def _geometric_mean(ratio: pd.DataFrame | pd.Series) -> pd.Series:
@@ -133,7 +171,14 @@ def _geometric_mean(ratio: pd.DataFrame | pd.Series) -> pd.Series:
 
 
 def _mean_text(ratio: pd.Series, error: pd.Series) -> str:
-    """Cells have independent samples. Points of one cell do not, so their errors are added."""
+    """Cases have independent samples. Points of one cell do not, so their errors are added."""
     by_cell = (error / ratio).where(ratio > _LEAST_RATIO, 0).groupby(level=[0, 1]).sum()
     mean = float(_geometric_mean(ratio))
     return with_error(mean, mean * float(np.linalg.norm(by_cell)) / len(ratio))
+
+
+def _plain_mean_text(rows: pd.DataFrame, statistic: str) -> str:
+    by_cell = rows.groupby(["model", "n"])[f"{statistic}_se"].sum(min_count=1)
+    with np.errstate(over="ignore"):
+        error = float(np.linalg.norm(by_cell)) / len(rows)
+    return with_error(rows[statistic].mean(skipna=False), error)

@@ -30,8 +30,10 @@ class StudySection(NamedTuple):
     name: str
     config: dict[str, Any]
     unfinished: str | None
+    thinned: bool  # whether some plots show a long sweep by a few of its entries
     pictures: list[Picture]
     rankings: list[TextTable]
+    wide: list[TextTable]
     summaries: list[TextTable]
 
 
@@ -84,7 +86,8 @@ _METHOD = (
 
 def _with_subscripts(text: str) -> Markup:
     """The text escaped, with the paper's L̂_k, L̊_agg and so on set as in print."""
-    return Markup(re.sub("(L[\u0302\u0303\u030a])_(k|P|aggc?)", r"\1<sub>\2</sub>", escape(text)))
+    escaped = str(escape(text))  # as Markup, it would have `re` escape the tags too
+    return Markup(re.sub("(L[\u0302\u0303\u030a])_(k|P|aggc?)", r"\1<sub>\2</sub>", escaped))
 
 
 def _as_yaml(config: dict[str, Any]) -> str:

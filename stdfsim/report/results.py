@@ -1,6 +1,6 @@
 """Stored studies with their summaries, for figures and claims to draw on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,17 +12,28 @@ import pandas as pd
 from stdfsim.arrays import Ints
 from stdfsim.errors import InputError
 from stdfsim.report.cell_table import CellTable, cell_tables
-from stdfsim.report.summary import stacked, summarise_cell
-from stdfsim.store.manifest import MANIFEST
+from stdfsim.report.ledger import study_folders
+from stdfsim.report.summary import (
+    CURVES,
+    ERRORS,
+    POINTS,
+    has,
+    middle_of_curve,
+    stacked,
+    summarise_cell,
+)
+from stdfsim.report.sweeps import KINDS, Sweeps
 from stdfsim.store.reader import StoredStudy
 
 # Boxes and medians need every value at once, so they use the first so many replicates.
 MOST_REPLICATES = 50_000
+# Where a plot is not about a sweep, one of more than so many entries is shown by so many.
+_THINNING = {"model": (6, 3), "estimator": (6, 3), "metric": (3, 1)}
 
 
 @dataclass(frozen=True)
 class Case:
-    """One metric for one model and n, and perhaps at one point x.
+    """One metric for one model and n, and perhaps at one point, x or p.
 
     The index of `rows`, its summary, gives each row's position in the table's layout.
     """
@@ -30,21 +41,37 @@ class Case:
     table: CellTable
     rows: pd.DataFrame
     x: str | None = None
+    key: str = "x"  # what the metric calls its point
 
     @property
     def title(self) -> str:
-        return f"{self.table.model}, n = {self.table.n}" + (f", x = {self.x}" if self.x else "")
+        return f"{self.table.model}, n = {self.table.n}" + f", {self.key} = {self.x}" * bool(self.x)
 
     @property
     def replicates(self) -> int:
-        return int(self.rows["replicates"].iloc[0])
+        """The fewest, as the estimators of an unfinished study may hold different ones."""
+        return int(self.rows["replicates"].min())
 
-    @property
+    @cached_property
     def estimators(self) -> list[str]:
         return list(self.rows["estimator"].unique())
 
     def has(self, statistic: str) -> bool:
-        return bool(self.rows[statistic].notna().any())
+        return has(self.rows, statistic)
+
+    @property
+    def is_curve(self) -> bool:
+        return any(map(self.has, CURVES))
+
+    @property
+    def error(self) -> str | None:
+        """The statistic that ranks its estimators, if the truth is known."""
+        return next(filter(self.has, ERRORS), None)
+
+    @property
+    def level(self) -> float:
+        """The stated level of its intervals."""
+        return self.table.stored.metrics[self.table.metric].get("level", 0.95)
 
     def of(self, estimator: str) -> pd.DataFrame:
         """The estimator's rows, by rising k."""
@@ -54,6 +81,17 @@ class Case:
         """The row at the estimator's best k, or at its middle one if there is no truth."""
         rows = self.of(estimator)
         return int(rows["best"].idxmax() if rows["best"].any() else rows.index[len(rows) // 2])
+
+    @cached_property
+    def chosen(self) -> pd.DataFrame:
+        """The `best` row of each estimator, which for a curve is taken at its middle."""
+        case = Case(self.table, middle_of_curve(self.rows))
+        return self.rows.loc[[case.best(estimator) for estimator in self.estimators]]
+
+    @cached_property
+    def with_several_k(self) -> set[str]:
+        counts = self.rows.groupby("estimator")["k"].nunique()
+        return set(counts.index[counts > 1])
 
     def values(self, column: str, rows: Sequence[int] | Ints) -> pd.DataFrame:
         """The stored values of these rows, with a line for each replicate."""
@@ -70,14 +108,37 @@ class StudyResults:
             metric: [Case(table, summarise_cell(table)) for table in cell_tables(stored, metric)]
             for metric in stored.metrics
         }
+        self._points = {
+            metric: [point for case in cases for point in _by_point(case)]
+            for metric, cases in self._cases.items()
+        }
         self.held, self.wanted = stored.progress()
+        self.sweeps = {kind: Sweeps(self.config, kind) for kind in KINDS}
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        return stacked([case.rows for cases in self._cases.values() for case in cases])
+        return stacked([case.rows for cases in self._cases.values() for case in cases], self.config)
+
+    @property
+    def unfinished(self) -> str | None:
+        short = self.held < self.wanted
+        return f"{self.held:,} of {self.wanted:,} replicates are stored." if short else None
 
     def cases(self, metric: str) -> list[Case]:
-        return [point for case in self._cases[metric] for point in _by_point(case)]
+        return self._points[metric]
+
+    def left_out(self, kind: str, but: str | None = None) -> set[str]:
+        """The labels that plots skip, in sweeps of any setting but this one."""
+        return self.sweeps[kind].left_out(*_THINNING[kind], but)
+
+    def shown_cases(self, metric: str, but: str | None = None) -> list[Case]:
+        skipped = self.left_out("model", but)
+        return [case for case in self.cases(metric) if case.table.model not in skipped]
+
+    def shown_estimators(self, cases: Iterable[Case]) -> list[str]:
+        skipped = self.left_out("estimator")
+        labels = dict.fromkeys(label for case in cases for label in case.estimators)
+        return [label for label in labels if label not in skipped]
 
     def entries(self, key: str, name: str) -> list[dict[str, Any]]:
         """The config's models, estimators or metrics that have this name."""
@@ -85,20 +146,21 @@ class StudyResults:
 
 
 def _by_point(case: Case) -> list[Case]:
-    if case.rows["x"].isna().all():
+    if (key := next(filter(case.has, POINTS), None)) is None:
         return [case]
-    return [Case(case.table, rows, str(x)) for x, rows in case.rows.groupby("x", sort=False)]
+    return [Case(case.table, rows, str(x), key) for x, rows in case.rows.groupby(key, sort=False)]
+
+
+def open_study(folder: Path) -> StudyResults:
+    return StudyResults(StoredStudy.open(folder))
 
 
 def open_results(folder: Path) -> tuple[dict[str, StudyResults], dict[str, str]]:
     """The studies in a folder, or the one that it is, and the error of each that is damaged."""
-    alone = (folder / MANIFEST).is_file()
-    found = {path.parent for path in folder.glob(f"*/{MANIFEST}")}
-    found |= {path.parents[1] for path in folder.glob("*/*/part-*.parquet")}
     studies, damaged = {}, {}
-    for path in [folder.resolve()] if alone else sorted(found):
+    for path in study_folders(folder):
         try:
-            studies[path.name] = StudyResults(StoredStudy.open(path))
+            studies[path.name] = open_study(path)
         except InputError as error:
             damaged[path.name] = str(error)
     if not damaged and not any(len(study.summary) for study in studies.values()):

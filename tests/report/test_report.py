@@ -52,7 +52,7 @@ def test_a_users_study_and_its_labels(cli, tmp_path, own):
     page = (tmp_path / "out/index.html").read_text()
     assert "a/b <i>$x_1$ & 50%" in html.unescape(page)
     assert "<i>" not in page and "<script" not in page and "http" not in page
-    kinds = ("heat-map", "against-k", "boxplots", "against-n")
+    kinds = ("against-n", "heat-map", "against-k", "boxplots")
     shown = re.findall(r'<img src="([^"]+)"', page)
     assert shown == [f"study-own-{m}-{kind}.svg" for m in ("point", "l1") for kind in kinds]
     for name in shown:

@@ -9,12 +9,13 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from stdfsim.output.markup import as_latex
 from stdfsim.output.text_table import with_error
-from stdfsim.report.export import as_csv, as_json, as_latex
+from stdfsim.report.export import as_csv, as_json
 from stdfsim.report.leaderboard import Leaderboard
+from stdfsim.report.plots.tracks import fitted_rate
 from stdfsim.report.ratio import paired
 from stdfsim.report.results import StudyResults
-from stdfsim.report.study_plots import fitted_rate
 from stdfsim.report.summary import Moments, summarise
 from stdfsim.report.summary_tables import text_tables
 from stdfsim.store.reader import StoredStudy

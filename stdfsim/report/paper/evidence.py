@@ -4,11 +4,14 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
+
 from stdfsim.config.loading import load_study
 from stdfsim.config.locate import paper_studies
 from stdfsim.config.study import FREE_KEYS
 from stdfsim.errors import InputError
 from stdfsim.report.results import Case, StudyResults
+from stdfsim.report.summary import lost
 
 N = 1000
 # A stored model is known by its parameters, since a user's copy of a config may keep the labels.
@@ -56,6 +59,12 @@ class Evidence:
     studies: dict[str, StudyResults]
     replicates: list[int] = field(default_factory=list)
     lacking: list[str] = field(default_factory=list)
+    lost: dict[str, float] = field(default_factory=dict)  # each estimator's largest share
+
+    def shows(self, rows: pd.DataFrame) -> None:
+        """Note how much of these rows of a summary is failed or undefined."""
+        for name, share in lost(rows).groupby(rows["estimator"], sort=False).max().items():
+            self.lost[name] = max(self.lost.get(name, 0), share)
 
     def case(self, study: str, metric: str, model: str | None, *estimators: str) -> Case:
         """A model's results at n = 1000 and, for a point, at (½, ½). Real data has no model."""

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from stdfsim.output.style import COLOURS, TRUTH, Pen, plot_text
-from stdfsim.report import panels
 from stdfsim.report.paper.evidence import FIGURE_3, FIGURE_4, FIGURE_10, Evidence, MissingError, N
+from stdfsim.report.plots import panels
 from stdfsim.report.results import Case
 
 NOTATION = {
@@ -25,11 +25,14 @@ NOTATION = {
 }
 # Every k·t/30 is whole at a multiple of 30, where the floor costs L̂_k nothing.
 _BOX_K = np.arange(30, N, 60)
+# The estimate of M also counts at 0.4·k, so it takes a multiple of 150 to make every count whole.
+_M_K = np.arange(150, N, 150)
 _SECOND_ORDER = "#44AA99"
 _L1 = "$L^1$ error"
 
 
 class PaperFigure(NamedTuple):
+    studies: list[str]
     caption: str
     draw: Callable[[Evidence], Figure]
 
@@ -38,15 +41,15 @@ FIGURES: dict[int, PaperFigure] = {}
 Draw = Callable[[Evidence], Figure]
 
 
-def _figure(number: int, caption: str) -> Callable[[Draw], Draw]:
+def _figure(number: int, studies: list[str], caption: str) -> Callable[[Draw], Draw]:
     def register(draw: Draw) -> Draw:
-        FIGURES[number] = PaperFigure(caption, draw)
+        FIGURES[number] = PaperFigure(studies, caption, draw)
         return draw
 
     return register
 
 
-@_figure(1, "L̂_k, L̊_k and L̃_k at (½, ½) against k, for the first Student(2) sample.")
+@_figure(1, ["student2"], "L̂_k, L̊_k and L̃_k at (½, ½) against k, for the first Student(2) sample.")
 def _one_sample(evidence: Evidence) -> Figure:
     names = ("empirical", "tilde", "ring")
     case = evidence.case("student2", "point", "Student(2)", *names)
@@ -67,12 +70,14 @@ def _one_sample(evidence: Evidence) -> Figure:
 
 @_figure(
     2,
+    ["student2"],
     "(a) ABias and (b) MSE at (½, ½) against k, for Student(2). The aggregates have no k and are "
     "level lines. Bands are ± 2 Monte Carlo standard errors.",
 )
 def _bias_and_variance(evidence: Evidence) -> Figure:
     names = ("empirical", "ring", "tilde", "ring_agg", "tilde_agg")
     case = evidence.case("student2", "point", "Student(2)", *names)
+    evidence.shows(case.rows[case.rows["estimator"].isin(names)])
     figure, both = panels.grid(2, 2, 3.2)
     for axes, statistic, title in zip(
         both, ("abias", "mse"), ("(a) ABias", "(b) MSE"), strict=True
@@ -96,13 +101,21 @@ def _size(case: Case) -> str:
 
 
 def _across_k(
-    axes: Axes, case: Case, column: str, aggregates: Sequence[str], family: str = "empirical"
+    axes: Axes,
+    evidence: Evidence,
+    case: Case,
+    column: str,
+    aggregates: Sequence[str],
+    family: str = "empirical",
 ) -> float:
     """The aggregates' boxes, then a family's across k. Returns the highest whisker."""
     rows = case.of(family)
-    rows = rows[rows["k"].isin(_BOX_K)] if rows["k"].isin(_BOX_K).any() else rows
+    wanted = rows["k"].isin(_M_K if family == "m_ratio" else _BOX_K)
+    rows = rows[wanted] if wanted.any() else rows
     places = (-150.0 * np.arange(len(aggregates), 0, -1) + 10).tolist()
-    values = case.values(column, [*map(case.best, aggregates), *rows.index])
+    shown = [*map(case.best, aggregates), *rows.index]
+    values = case.values(column, shown)
+    evidence.shows(case.rows.loc[shown])
     colours = [COLOURS[name] for name in aggregates]
     colours += [COLOURS.get(family, _SECOND_ORDER)] * len(rows)
     highest = panels.boxes(axes, values, [*places, *rows["k"]], colours, 42)
@@ -133,7 +146,7 @@ def _model_by_model(
         except MissingError:
             _absent(axes, f"{model}\nhas no results yet")
             continue
-        whiskers[axes] = _across_k(axes, case, "l1_error", aggregates, family)
+        whiskers[axes] = _across_k(axes, evidence, case, "l1_error", aggregates, family)
         axes.set(title=f"{model}, $N$ = {case.replicates:,}", ylabel=_L1 * (position % 2 == 0))
         axes.set_ylim(bottom=-0.015 * axes.get_ylim()[1])
     if not whiskers:
@@ -146,13 +159,14 @@ def _absent(axes: Axes, text: str) -> None:
     axes.set_axis_off()
 
 
-@_figure(3, "The L¹ error of L̊_agg, of L̃_agg, and of L̂_k at k = 30, 90, …, 990.")
+@_figure(3, ["l1_errors"], "The L¹ error of L̊_agg, of L̃_agg, and of L̂_k at k = 30, 90, …, 990.")
 def _l1_errors(evidence: Evidence) -> Figure:
     return _model_by_model(evidence, "l1_errors", "l1", FIGURE_3, ("ring_agg", "tilde_agg"))[0]
 
 
 @_figure(
     4,
+    ["l1_errors"],
     "The L¹ error of L̊_agg, its convex version L̊_aggc, L̂_P and L̂_k, on one scale. L̂_P is our "
     "reconstruction of Peng's estimator, which the paper does not define.",
 )
@@ -169,7 +183,7 @@ def _near_independence(evidence: Evidence) -> Figure:
 def _failure(evidence: Evidence, metric: str, title: str) -> Figure:
     case = evidence.case("failure_probability", metric, "BPII(3)", "ring_agg", "empirical")
     figure, (axes,) = panels.grid(1, 1, 3.6)
-    _across_k(axes, case, "estimate", ["ring_agg"])
+    _across_k(axes, evidence, case, "estimate", ["ring_agg"])
     truth = case.rows["truth"].iloc[0]
     panels.legend(figure, {f"truth, {truth:.9f}": panels.mark_truth(axes, truth)})
     axes.set_title(f"BPII(3), {title}, {_size(case)}")
@@ -177,18 +191,27 @@ def _failure(evidence: Evidence, metric: str, title: str) -> Figure:
     return figure
 
 
-@_figure(5, "Estimates of P(X > 10⁴ or Y > 2·10⁴) by L̊_agg and L̂_k, with the margins known.")
+@_figure(
+    5,
+    ["failure_probability"],
+    "Estimates of P(X > 10⁴ or Y > 2·10⁴) by L̊_agg and L̂_k, with the margins known.",
+)
 def _known_margins(evidence: Evidence) -> Figure:
     return _failure(evidence, "failure_known", "margins known")
 
 
-@_figure(6, "The same probability, with a GPD fitted to the 200 largest values of each margin.")
+@_figure(
+    6,
+    ["failure_probability"],
+    "The same probability, with a GPD fitted to the 200 largest values of each margin.",
+)
 def _fitted_margins(evidence: Evidence) -> Figure:
     return _failure(evidence, "failure_gpd", "margins by a GPD fit")
 
 
 @_figure(
     7,
+    ["q_curve_student2", "q_curve_waves"],
     "Q-curves, on which L(x, y) = 1. Left: one Student(2) sample. Right: real data, named on the "
     "panel, in place of the paper's 828 Dutch storms. The grey diagonal is independence, and the "
     "grey corner complete dependence.",
@@ -237,13 +260,14 @@ def _q_panel(axes: Axes, case: Case) -> dict[str, Artist]:
     return lines
 
 
-@_figure(8, "The L¹ error of the Q-curve, for L̊_agg and L̂_k.")
+@_figure(8, ["q_curve_errors"], "The L¹ error of the Q-curve, for L̊_agg and L̂_k.")
 def _q_errors(evidence: Evidence) -> Figure:
     return _model_by_model(evidence, "q_curve_errors", "q_l1", FIGURE_3, ("ring_agg",))[0]
 
 
 @_figure(
     9,
+    ["rho_estimates"],
     "The paper's ρ̂ at (½, ½), for five models whose ρ is −1. (Its caption says six and lists "
     "five.) Samples in which ρ̂ is undefined are counted under the box.",
 )
@@ -264,9 +288,11 @@ def _rho(evidence: Evidence) -> Figure:
 
 @_figure(
     10,
-    "The L¹ error of the estimate of M(·)/M(½, ½) across k, on a log scale. Samples in which "
-    "Δ̂(½, ½) is 0 give no estimate; the study's summary counts them. Under strong dependence M is "
-    "so small that rounding k·x down matters, hence the dips where 150 divides k.",
+    ["m_errors"],
+    "The L¹ error of the estimate of M(·)/M(½, ½) at k = 150, 300, …, 900, on a log scale. At "
+    "these k, both k·x and 0.4·k·x are whole at every point of the grid. At any other, rounding "
+    "them down adds an error that swamps M under strong dependence, and the figure would show the "
+    "rounding and not the estimator. Samples in which Δ̂(½, ½) is 0 give no estimate.",
 )
 def _m_errors(evidence: Evidence) -> Figure:
     figure, whiskers = _model_by_model(evidence, "m_errors", "m_l1", FIGURE_10, (), "m_ratio")
@@ -274,4 +300,5 @@ def _m_errors(evidence: Evidence) -> Figure:
         axes.set_ylim(bottom=1e-9)
         axes.set_yscale("log")
         axes.autoscale(axis="y")
+        axes.set_xticks(_M_K, map(str, _M_K))
     return figure

@@ -1,0 +1,1 @@
+"""The plots of any study. The columns of a metric's table tell which ones fit."""

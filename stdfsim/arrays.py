@@ -1,5 +1,7 @@
 """Array types, and the points at which L is evaluated."""
 
+from itertools import count, islice
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -27,6 +29,17 @@ def pickands_grid(T: int) -> Floats:
     """The T + 1 points (1 − t/T, t/T), t = 0…T."""
     steps = np.arange(T + 1)
     return np.column_stack([(T - steps) / T, steps / T])
+
+
+def simplex_points(d: int, T: int) -> Floats:
+    """T points spread evenly over the simplex, whose coordinates are multiples of 1/T.
+
+    The ith cuts [0, 1] at the fractional parts of i·√2, i·√3, i·√5, …, rounded to such multiples.
+    As on `pickands_grid`, no k·x is rounded down where T divides k.
+    """
+    primes = islice((p for p in count(2) if all(p % q for q in range(2, p))), d - 1)
+    cuts = np.sort((np.outer(np.arange(1, T + 1), np.sqrt(list(primes))) % 1 * T).round())
+    return np.diff(cuts, prepend=0, append=T) / T
 
 
 def quarter_circle(T: int) -> Floats:

@@ -35,7 +35,8 @@ class _Family:
     def stdf(self, unit: Floats, x: Floats) -> Floats:
         """As (sets of parameters, points)."""
         columns = self.parameters(unit).repeat(len(x), axis=0).T[..., None]
-        values = self.shares(np.tile(x, (len(unit), 1)), *columns)
+        # Stored by columns, since NumPy is slow at summing short rows.
+        values = self.shares(np.asfortranarray(np.tile(x.T, len(unit)).T), *columns)
         return values.sum(axis=1).reshape(len(unit), len(x))
 
     @cached_property

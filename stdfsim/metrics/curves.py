@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from stdfsim.arrays import Floats, pickands_grid, quarter_circle
+from stdfsim.arrays import Floats, pickands_grid, quarter_circle, simplex_points
 from stdfsim.limits import MAX_GRID
 from stdfsim.metrics.base import METRICS, Metric, Target, true_stdf
 from stdfsim.models import Model
@@ -17,17 +17,19 @@ class OnGrid(Metric):
 
 @METRICS.register
 class L1(OnGrid):
-    """The L¹ error of t ↦ L(1 − t, t): Σ_{t=1…T} |error| / (T + 1)."""
+    """The L¹ error of t ↦ L(1 − t, t): Σ_{t=1…T} |error| / (T + 1); for d > 2, a mean."""
 
     name = "l1"
+    bivariate = False
     needs_model = True
 
     def target(self, model: Model | None, d: int) -> Target:
-        x = pickands_grid(self.T)[1:]
+        x = pickands_grid(self.T)[1:] if d == 2 else simplex_points(d, self.T)
         return Target(x, true_stdf(model, x))
 
     def columns(self, measured: Floats, target: Target) -> dict[str, Floats]:
-        return {"l1_error": abs(measured - target.truth).sum(axis=1) / (self.T + 1)}
+        divisor = self.T + 1 if target.x.shape[1] == 2 else self.T
+        return {"l1_error": abs(measured - target.truth).sum(axis=1) / divisor}
 
 
 @METRICS.register

@@ -78,6 +78,7 @@ class ML1(L1):
     """The L¹ error of Δ̂(1 − t, t) / Δ̂(½, ½) as an estimate of M(1 − t, t) / M(½, ½)."""
 
     name = "m_l1"
+    bivariate = True
     k: Thresholds
     a: Number = Field(PAPER_A, gt=0, lt=1, description="the a of Δ̂")
 

@@ -9,11 +9,14 @@ from stdfsim.models import (  # noqa: F401
     bpii,
     elliptical,
     extreme_value,
+    gaussian,
     huser_wadsworth,
+    husler_reiss,
     independent_tails,
     mixture,
     noisy,
     population,
+    student,
 )
 from stdfsim.models.base import MODELS, Model
 

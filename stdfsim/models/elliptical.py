@@ -1,4 +1,4 @@
-"""Elliptical laws: a radius times a direction, with one correlation θ for every pair."""
+"""Elliptical laws: a radius times a direction."""
 
 from abc import abstractmethod
 from itertools import pairwise
@@ -8,21 +8,48 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from stdfsim.arrays import Floats
-from stdfsim.models.base import MODELS, Dimension, Model
+from stdfsim.models.base import MODELS, Model
+from stdfsim.models.matrices import Matrix, symmetric_root
 from stdfsim.models.shares import extremal_t_shares, scale_mixture_m
+from stdfsim.models.spectral import extremal_t_stdf
 from stdfsim.settings import ANY_CASE, Number, Problem, SettingsError
 
 Correlation = Annotated[Number, Field(gt=-1, lt=1, description="correlation θ of each pair")]
 
 
-class _Elliptical(Model):
+class EllipticalLaw(Model):
+    """With one correlation `theta` for every pair, or else a matrix `correlation`."""
+
+    @property
+    def _matrix(self) -> Matrix | None:
+        return getattr(self, "correlation", None)
+
     @property
     def _theta(self) -> float:
-        return float(getattr(self, "theta", 0.0))
+        """The correlation of the first two columns."""
+        return self._matrix[0][1] if self._matrix else float(getattr(self, "theta", 0.0))
+
+    @property
+    def _unequal(self) -> Matrix | None:
+        """The matrix, where `_theta` does not say it all."""
+        return self._matrix if self.dimension > 2 else None
+
+    @property
+    def dimension(self) -> int:
+        return len(self._matrix) if self._matrix else super().dimension
 
     @model_validator(mode="after")
-    def _positive_definite(self) -> Self:
-        if self._theta <= -1 / (self.dimension - 1):
+    def _correlations_fit(self) -> Self:
+        given = self.spec(defaults=False)
+        if self._matrix:
+            if "theta" in given:
+                raise SettingsError([Problem(("theta",), "give either theta or correlation")])
+            if given.get("d", self.dimension) != self.dimension:
+                cause = f"is {given['d']}, but correlation has {self.dimension} rows"
+                raise SettingsError([Problem(("d",), cause)])
+        elif getattr(self, "theta", 0.0) is None:
+            raise SettingsError([Problem(("theta",), "is required, or else correlation")])
+        elif self._theta <= -1 / (self.dimension - 1):
             cause = f"should be greater than -1/{self.dimension - 1} for d = {self.dimension}"
             raise SettingsError([Problem(("theta",), cause)])
         return self
@@ -36,7 +63,9 @@ class _Elliptical(Model):
         """The level that a column passes with a chance p below ½."""
 
     def _correlate(self, z: Floats) -> Floats:
-        """Multiply the (d, n) array in place by the symmetric root of the correlation matrix."""
+        """The (d, n) array times the correlations' symmetric root. It may be overwritten."""
+        if self._unequal:
+            return symmetric_root(np.array(self._unequal)) @ z
         d, own = len(z), (1 - self._theta) ** 0.5
         common = z[0] + z[1] if d == 2 else z.sum(axis=0)
         common *= ((1 + (d - 1) * self._theta) ** 0.5 - own) / d
@@ -80,7 +109,7 @@ class _Elliptical(Model):
         return sum(value for value, _ in parts) / (2 * np.pi)
 
 
-class _HeavyTailed(_Elliptical):
+class HeavyTailed(EllipticalLaw):
     """With a radius of the Hall–Welsh class, whose L is the extremal t."""
 
     @property
@@ -96,126 +125,18 @@ class _HeavyTailed(_Elliptical):
         return extremal_t_shares(x, index, self._theta)
 
     def _stdf(self, x: Floats) -> Floats:
+        if self._unequal:
+            return extremal_t_stdf(x, self._index, self._unequal)
         return self._shares(x, self._index).sum(axis=1)
 
     def _second_order(self, x: Floats) -> Floats:
+        if self._unequal:
+            return super()._second_order(x)
         return scale_mixture_m(self._shares, x, self._index, self.rho)
 
 
-class _Student(_HeavyTailed):
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
-        z = self._correlate(rng.standard_normal((self.dimension, n)))
-        scale = rng.standard_gamma(self._index / 2, n)
-        scale *= 2 / self._index
-        z /= np.sqrt(scale, out=scale)
-        return z.T
-
-    def _radius_survival(self, r: float) -> float:
-        return float((1 + r * r / self._index) ** (-self._index / 2))
-
-    def _level(self, p: float) -> float:
-        from scipy import special
-
-        return float(-special.stdtrit(self._index, p))
-
-    def rarities(self, data: Floats) -> Floats:
-        from scipy import special
-
-        return special.stdtr(self._index, -data)
-
-
 @MODELS.register
-class Student(_Student):
-    """Student's t law. ρ = −2/ν."""
-
-    name = "student"
-    # With a heavier tail, samples overflow.
-    nu: Number = Field(ge=0.1, le=1e6, description="degrees of freedom ν")
-    theta: Correlation = 0.5
-    d: Dimension = 2
-
-    @property
-    def _index(self) -> float:
-        return self.nu
-
-
-@MODELS.register
-class Cauchy(_Student):
-    """The bivariate Cauchy law, on the plane or folded on the positive quadrant. ρ = −2."""
-
-    name = "cauchy"
-    support: Annotated[Literal["plane", "quadrant"], ANY_CASE] = Field(
-        "plane", description="plane or quadrant"
-    )
-
-    @property
-    def _index(self) -> float:
-        return 1.0
-
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
-        data = super().sample(n, rng)
-        return data if self.support == "plane" else np.abs(data)
-
-    def _shares(self, x: Floats, index: float) -> Floats:
-        shares = super()._shares(x, index)
-        # Folding makes each ∂L/∂x_j the chance that |T|, not T, is below its bound.
-        return shares if self.support == "plane" else 2 * shares - x
-
-    def _joint_survival(self, p: Floats) -> Floats:
-        joint = super()._joint_survival
-        return joint(p) if self.support == "plane" else 4 * joint(p / 2)
-
-    def rarities(self, data: Floats) -> Floats:
-        return np.minimum(np.arctan2(1, data) / np.pi * (1 if self.support == "plane" else 2), 1)
-
-    def margin_survival(self, levels: Floats) -> Floats:
-        return np.arctan(1 / levels) / np.pi * (1 if self.support == "plane" else 2)
-
-    def failure_probability(self, levels: Floats) -> float:
-        if self.support == "plane":
-            return super().failure_probability(levels)
-        turn = np.arctan2(levels[1], levels[0])
-        return 4 * (self._arc(levels[0], 0, turn) + self._arc(levels[1], 0, np.pi / 2 - turn))
-
-
-@MODELS.register
-class Gaussian(_Elliptical):
-    """The normal law, whose extremes are independent: L = Σ x. ρ = 1 − 2/(1 + θ)."""
-
-    name = "gaussian"
-    theta: Correlation
-    d: Dimension = 2
-
-    @property
-    def rho(self) -> float:
-        return 1 - 2 / (1 + self.theta)
-
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
-        return self._correlate(rng.standard_normal((self.d, n))).T
-
-    def _stdf(self, x: Floats) -> Floats:
-        return x.sum(axis=1)
-
-    def _second_order(self, x: Floats) -> Floats:
-        powers = x ** (1 / (1 + self.theta))
-        return -(powers[:, 1:] * powers.cumsum(axis=1)[:, :-1]).sum(axis=1)
-
-    def _radius_survival(self, r: float) -> float:
-        return float(np.exp(-r * r / 2))
-
-    def _level(self, p: float) -> float:
-        from scipy import special
-
-        return float(-special.ndtri(p))
-
-    def rarities(self, data: Floats) -> Floats:
-        from scipy import special
-
-        return special.ndtr(-data)
-
-
-@MODELS.register
-class Elliptical(_HeavyTailed):
+class Elliptical(HeavyTailed):
     """A bivariate elliptical law with a Burr radius: P(R > r) = (1 + r^(−ρ/γ))^(1/ρ)."""
 
     name = "elliptical"

@@ -9,8 +9,8 @@ from pydantic import Field, field_validator
 from stdfsim.arrays import Floats
 from stdfsim.limits import MAX_DIMENSION
 from stdfsim.models.base import MODELS, Dimension, Model
-from stdfsim.models.max_stable import extremal_function_gumbels, gumbel, logistic_gumbels
-from stdfsim.models.shares import asymmetric_logistic_shares, husler_reiss_shares, logistic_shares
+from stdfsim.models.max_stable import gumbel, logistic_gumbels
+from stdfsim.models.shares import asymmetric_logistic_shares, logistic_shares
 from stdfsim.settings import Number
 
 Dependence = Annotated[
@@ -84,25 +84,6 @@ class AsymmetricLogistic(ExtremeValue):
 
     def _shares(self, x: Floats) -> Floats:
         return asymmetric_logistic_shares(x, self.s, np.array(self.psi))
-
-
-@MODELS.register
-class HuslerReiss(ExtremeValue):
-    """The bivariate Hüsler–Reiss law, with L(1, 1) = 2·Φ(λ). ρ = −1."""
-
-    name = "husler_reiss"
-    lam: Number = Field(
-        gt=0, le=100, description="λ, from complete dependence near 0 to none as it grows"
-    )
-
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
-        def log_ratio(size: int) -> Floats:
-            return rng.normal(-2 * self.lam**2, 2 * self.lam, size)
-
-        return extremal_function_gumbels(log_ratio, n, rng).T
-
-    def _shares(self, x: Floats) -> Floats:
-        return husler_reiss_shares(x, self.lam)
 
 
 @MODELS.register

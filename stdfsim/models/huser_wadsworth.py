@@ -7,7 +7,7 @@ from pydantic import Field
 
 from stdfsim.arrays import Floats
 from stdfsim.models.base import MODELS, Model
-from stdfsim.models.elliptical import Gaussian
+from stdfsim.models.gaussian import Gaussian
 from stdfsim.models.shares import pair_logs
 from stdfsim.settings import Number
 

@@ -53,3 +53,21 @@ def extremal_function_gumbels(
         going_on = higher & ~accepted
         rows, arrivals = rows[going_on], arrivals[going_on]
     return np.array([first, second])
+
+
+def gumbel_vectors(
+    log_function: Callable[[int, int], Floats], d: int, n: int, rng: np.random.Generator
+) -> Floats:
+    """The same method for any d. `log_function(j, m)` draws m extremal functions of column j."""
+    maxima = np.full((d, n), -np.inf)
+    for j in range(d):
+        rows, arrivals = np.arange(n), rng.standard_exponential(n)
+        while (higher := -np.log(arrivals) > maxima[j, rows]).any():
+            rows, arrivals = rows[higher], arrivals[higher]
+            functions = log_function(j, len(rows)) - np.log(arrivals)
+            # One that passes an earlier column's maximum has been drawn already.
+            new = (functions[:j] < maxima[:j, rows]).all(axis=0)
+            maxima[:, rows[new]] = np.maximum(maxima[:, rows[new]], functions[:, new])
+            rows, arrivals = rows[~new], arrivals[~new]
+            arrivals += rng.standard_exponential(len(rows))
+    return maxima

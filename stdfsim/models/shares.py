@@ -5,6 +5,7 @@ A `Parameter` may be a column, with a value for each point.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def extremal_t_shares(x: Floats, nu: float, theta: float) -> Floats:
 
     def slope(log_ratios: Floats) -> float:
         bounds = (np.exp(log_ratios / nu) - theta) * np.sqrt((nu + 1) / (1 - theta**2))
-        return _student_cdf(bounds[bounds < 1e100], nu + 1, theta / (1 + theta))
+        return _student_cdf(tuple(np.sort(bounds[bounds < 1e100])), nu + 1, theta / (1 + theta))
 
     return _shares(x, slope)
 
@@ -131,7 +132,8 @@ def _gamma_nodes(shape: float) -> tuple[Floats, Floats]:
     return shape * np.exp(logs), density / density.sum()
 
 
-def _student_cdf(bounds: Floats, df: float, correlation: float) -> float:
+@lru_cache(maxsize=2**14)  # a study asks for the same truth in each of its tasks
+def _student_cdf(bounds: tuple[float, ...], df: float, correlation: float) -> float:
     """P(T ≤ bounds) for a Student vector with equal correlations.
 
     Given its scale and one common factor, its terms are independent. The identity also holds

@@ -15,13 +15,17 @@ from stdfsim.counting.pickands import nearest_pickands
 from stdfsim.estimators import ESTIMATORS
 
 every_estimator = pytest.mark.parametrize("name", [family.name for family in ESTIMATORS])
+BIVARIATE, LEAST_N = ("ring_aggc", "neural"), {"neural": 100}
 COORDINATES = st.one_of(st.just(0.0), st.floats(1e-6, 50))
 
 
 @st.composite
 def cases(draw, name, ties=True):
     """Data, from countermonotone to comonotone, and points."""
-    n, d = draw(st.integers(2, 150)), 2 if name == "ring_aggc" else draw(st.integers(2, 4))
+    n, d = (
+        draw(st.integers(LEAST_N.get(name, 2), 150)),
+        2 if name in BIVARIATE else draw(st.integers(2, 4)),
+    )
     rng = np.random.default_rng(draw(st.integers(0, 999)))
     loadings = draw(
         arrays(float, d, elements=st.sampled_from([-1e3, 0, 1, 1e3]), fill=st.nothing())

@@ -7,8 +7,9 @@ from itertools import product
 
 import mpmath
 import numpy as np
+from scipy.integrate import quad
 from scipy.optimize import brentq
-from scipy.special import chdtrc, fdtrc, log_ndtr
+from scipy.special import chdtrc, fdtrc, log_ndtr, ndtr
 
 mp = mpmath.mp.clone()
 mp.dps = 60
@@ -51,7 +52,29 @@ def asymmetric_logistic(s, psi):
     return _extreme_value(stdf)
 
 
-def husler_reiss(lam):
+def _normal_pair_below(a, b, correlation):
+    def density(z):
+        return np.exp(-(z**2) / 2) * ndtr((b - correlation * z) / np.sqrt(1 - correlation**2))
+
+    return quad(density, -9, min(a, 9), epsabs=1e-13)[0] / np.sqrt(2 * np.pi)
+
+
+def variogram_stdf(x, variogram):
+    """For d = 3: Σ_j x_j·P(the other columns' normal increments stay below their bounds)."""
+    x, gamma, total = np.array(x, float), np.array(variogram, float), 0
+    for j in np.flatnonzero(x):
+        i, k = np.delete(np.arange(3), j)
+        spread = np.sqrt(gamma[j, [i, k]])
+        bounds = np.log(x[j] / (x[[i, k]] + 1e-200)) / spread + spread / 2
+        correlation = (gamma[i, j] + gamma[k, j] - gamma[i, k]) / (2 * spread.prod())
+        total += x[j] * _normal_pair_below(*bounds, correlation)
+    return total
+
+
+def husler_reiss(lam=None, variogram=None):
+    if variogram:
+        return _extreme_value(lambda x: variogram_stdf(x, variogram))
+
     def term(x, y):
         return x * mp.ncdf(lam + mp.log(x / y) / (2 * lam)) if x and y else x
 
@@ -252,7 +275,9 @@ def _elliptical(radius_survival, theta, d, fold=False):
     return Law(lambda levels: passed(rays, levels), level)
 
 
-def student(nu, theta=0.5, d=2, fold=False):
+def student(nu, theta=0.5, d=2, fold=False, correlation=None):
+    if correlation:
+        theta, d = np.array(correlation), len(correlation)
     return _elliptical(lambda r: fdtrc(d, nu, r**2 / d), theta, d, fold)
 
 
@@ -260,13 +285,23 @@ def cauchy(support="plane"):
     return student(1, 0, fold=support == "quadrant")
 
 
-def gaussian(theta, d=2):
+def gaussian(theta=None, d=2, correlation=None):
+    if correlation:
+        theta, d = np.array(correlation), len(correlation)
     return _elliptical(lambda r: chdtrc(d, r**2), theta, d)
 
 
 def elliptical(theta=0.5, gamma=0.5, rho=-1.0):
     return _elliptical(lambda r: (1 + r ** (-rho / gamma)) ** (1 / rho), theta, 2)
 
+
+CORRELATION = [[1, 0.8, -0.2], [0.8, 1, 0.3], [-0.2, 0.3, 1]]
+VARIOGRAM = [[0, 0.5, 4], [0.5, 0, 2.5], [4, 2.5, 0]]
+MATRICES = [
+    {"name": "student", "nu": 3, "correlation": CORRELATION},
+    {"name": "gaussian", "correlation": CORRELATION},
+    {"name": "husler_reiss", "variogram": VARIOGRAM},
+]
 
 # Every family, with d > 2 and the ends of its parameters' ranges.
 MODELS = [
@@ -324,10 +359,11 @@ MODELS = [
     {"name": "huser_wadsworth", "delta": 0.75, "theta": 0.2},
     {"name": "noisy", "model": {"name": "logistic", "s": 0.5}},
     {"name": "noisy", "model": {"name": "bpii", "beta": 3}, "alpha": 1.6, "scale": 3},
+    *MATRICES,
 ]
 
 # These have no M, so their L is checked by other means.
-WITHOUT_M = ("inverted", "huser_wadsworth", "noisy")
+WITHOUT_M = [e for e in MODELS if e["name"] in ("inverted", "huser_wadsworth", "noisy")] + MATRICES
 
 
 def label(entry):
@@ -337,7 +373,7 @@ def label(entry):
 def _has_joint_formula(entry):
     inner = entry.get("model", entry)
     columns = inner.get("d") or len(inner.get("psi") or inner.get("weights") or "xy")
-    return columns == 2 and entry["name"] != "noisy"
+    return columns == 2 and entry["name"] != "noisy" and entry not in MATRICES
 
 
 PAIRS = list(filter(_has_joint_formula, MODELS))

@@ -12,7 +12,7 @@ def test_shapes_and_seeds(entry):
     model = MODELS.build(entry)
     d, again = model.dimension, MODELS.build(model.spec())
     assert np.shape(model.stdf(np.ones(d))) == ()
-    for function in [model.stdf] + [model.second_order] * (entry["name"] not in exact.WITHOUT_M):
+    for function in [model.stdf] + [model.second_order] * (entry not in exact.WITHOUT_M):
         assert function(np.ones((3, d))).shape == (3,)
         assert function(np.zeros(d)) == 0
     assert model.sample(1, np.random.default_rng(0)).shape == (1, d)

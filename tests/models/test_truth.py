@@ -12,8 +12,8 @@ from stdfsim.models import MODELS
 from tests.models import exact
 
 BY_QUADRATURE = ("student", "cauchy", "elliptical", "gaussian")
-GAUSSIAN = [entry for entry in exact.MODELS if entry["name"] == "gaussian"]
-WITH_M = [e for e in exact.MODELS if e not in GAUSSIAN and e["name"] not in exact.WITHOUT_M]
+GAUSSIAN = [entry for entry in exact.MODELS if entry["name"] == "gaussian" and "theta" in entry]
+WITH_M = [e for e in exact.MODELS if e not in GAUSSIAN and e not in exact.WITHOUT_M]
 
 
 def named(name):

@@ -1,0 +1,51 @@
+"""The normal law."""
+
+import numpy as np
+from pydantic import Field
+
+from stdfsim.arrays import Floats
+from stdfsim.models.base import MODELS, Dimension
+from stdfsim.models.elliptical import Correlation, EllipticalLaw
+from stdfsim.models.matrices import CorrelationMatrix
+
+
+@MODELS.register
+class Gaussian(EllipticalLaw):
+    """The normal law, whose extremes are independent: L = Σ x. ρ = 1 − 2/(1 + θ)."""
+
+    name = "gaussian"
+    theta: Correlation | None = Field(None, description="correlation θ of each pair")
+    d: Dimension = 2
+    correlation: CorrelationMatrix = None
+
+    @property
+    def rho(self) -> float:
+        """That of the most correlated pair."""
+        pairs = np.tril_indices(self.dimension, -1)
+        theta = np.array(self._unequal)[pairs].max() if self._unequal else self._theta
+        return float(1 - 2 / (1 + theta))
+
+    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+        return self._correlate(rng.standard_normal((self.dimension, n))).T
+
+    def _stdf(self, x: Floats) -> Floats:
+        return x.sum(axis=1)
+
+    def _second_order(self, x: Floats) -> Floats:
+        if self._unequal:
+            return super()._second_order(x)
+        powers = x ** (1 / (1 + self._theta))
+        return -(powers[:, 1:] * powers.cumsum(axis=1)[:, :-1]).sum(axis=1)
+
+    def _radius_survival(self, r: float) -> float:
+        return float(np.exp(-r * r / 2))
+
+    def _level(self, p: float) -> float:
+        from scipy import special
+
+        return float(-special.ndtri(p))
+
+    def rarities(self, data: Floats) -> Floats:
+        from scipy import special
+
+        return special.ndtr(-data)

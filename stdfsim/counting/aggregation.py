@@ -15,6 +15,9 @@ from stdfsim.counting.selection import between, median, padded
 
 # Rows that no k counts go to the slots after κ: several, so that additions need not queue.
 _SPARE = 16
+_SPARE_SLOTS = np.arange(BLOCK, dtype=np.float32) % _SPARE
+
+_Term = tuple[float, float, float]
 
 
 @kernel(f"{RANKS}, f8[:, ::1], i8, {TERMS}, b1")
@@ -23,7 +26,7 @@ def aggregate(ranks: Ints, order: Ints, x: Floats, kappa: int, scales: Floats, w
     """The median or mean of `counts.combine` over k = 1…kappa, as (points,)."""
     d, n = ranks.shape
     steps, margins, inverses = np.empty(kappa + _SPARE), np.empty(kappa), np.empty(BLOCK)
-    entries, k, slots = np.empty(n), np.empty(BLOCK), np.empty(BLOCK, np.uint32)
+    entries, slots = np.empty(n), np.empty(BLOCK, np.uint32)
     values, keys, out = steps[:kappa], np.empty(padded(kappa), np.int16), np.empty(len(x))
     margins[:] = 0.0
     for i in range(BLOCK):
@@ -43,7 +46,7 @@ def aggregate(ranks: Ints, order: Ints, x: Floats, kappa: int, scales: Floats, w
         if d == 2:
             _subtract_joint(ranks, order, point, scale, weight, steps, entries, slots)
             if not same_terms or held != (low, min(point[0], point[1])):
-                _fill_margins(point, float(n), scale, weight, k, margins)
+                _fill_margins(point, float(n), scale, weight, margins)
                 held = low, min(point[0], point[1])
         else:
             _add_all(ranks, point, scale, weight, steps, entries, slots)
@@ -92,27 +95,47 @@ def _add_steps(entries: Floats, scale: float, weight: float, steps: Floats, slot
     for start in range(0, len(entries), BLOCK):
         block = entries[start : start + BLOCK]
         for i in range(len(block)):
-            slot, spare = block[i] * stretch, float(np.int32(kappa + (i & (_SPARE - 1))))
+            slot, spare = block[i] * stretch, kappa + _SPARE_SLOTS[i]
             slots[i] = np.int32(slot if slot < spare else spare)
         for i in range(len(block)):
             steps[slots[i]] += step
 
 
 @inlined
-def _fill_margins(x: Floats, n: float, scales: Floats, weights: Floats, k: Floats,
-                  margins: Floats) -> None:  # fmt: skip
-    """What the terms' ⌊s·x_0⌋ + ⌊s·x_1⌋ add to k times the estimate. `k` is scratch space."""
-    for start in range(0, len(margins), BLOCK):
-        block = margins[start : start + BLOCK]
-        for i in range(len(block)):
-            k[i], block[i] = np.int32(start + i + 1), 0.0
-        for m in range(len(scales)):
-            stretch, step = scales[m] * FLOOR_TOLERANCE, weights[m] / scales[m]
-            left_step, right_step = stretch * x[0], stretch * x[1]
-            for i in range(len(block)):
-                left, right = k[i] * left_step, k[i] * right_step
-                left, right = left if left < n else n, right if right < n else n
-                block[i] += step * (np.floor(left) + np.floor(right))
+def _fill_margins(x: Floats, n: float, scales: Floats, weights: Floats, margins: Floats) -> None:
+    """What the terms' ⌊s·x_0⌋ + ⌊s·x_1⌋ add to k times the estimate, three terms in a pass."""
+    for m in range(0, len(scales), 3):
+        terms = (
+            _term(x, scales, weights, m),
+            _term(x, scales, weights, m + 1),
+            _term(x, scales, weights, m + 2),
+        )
+        # Up to this k no threshold passes n, which spares the loop a fifth of its work.
+        within = int(min(n / (bounds(scales)[0] * bounds(x)[0] * 1.001), len(margins)))
+        for i in range(within):
+            margins[i] = _plus_terms(margins[i] if m else 0.0, terms, i + 1, None)
+        rest = margins[within:]
+        for i in range(len(rest)):
+            rest[i] = _plus_terms(rest[i] if m else 0.0, terms, within + i + 1, n)
+
+
+@inlined
+def _term(x: Floats, scales: Floats, weights: Floats, m: int) -> _Term:
+    """The ranks that term m gains in each column for each k, and its weight: 0 past the last."""
+    if m >= len(scales):
+        return 0.0, 0.0, 0.0
+    stretch = scales[m] * FLOOR_TOLERANCE
+    return stretch * x[0], stretch * x[1], weights[m] / scales[m]
+
+
+@inlined
+def _plus_terms(total: float, terms: tuple[_Term, ...], k: int, n: float | None) -> float:
+    for left_step, right_step, weight in terms:
+        left, right = np.int32(k) * left_step, np.int32(k) * right_step
+        if n is not None:
+            left, right = left if left < n else n, right if right < n else n
+        total += weight * (np.floor(left) + np.floor(right))
+    return total
 
 
 @inlined

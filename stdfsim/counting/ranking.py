@@ -13,11 +13,19 @@ from stdfsim.errors import InputError
 _TIE_SEED = 0
 # A value that has to move further than this shows data too close together for the short cut.
 _FURTHEST_MOVE = 32
+# Up to this n, 32 bits keep enough of most values, and sort more than twice as fast as 64.
+_SHORT = 1024
 
 
 def rank(columns: Floats) -> tuple[Ints, Ints, bool]:
     """The `ranks` and `order` of a `Sample` with these (d, n) columns, and whether it has ties."""
-    row_mask = (1 << columns.shape[1].bit_length()) - 1
+    n = columns.shape[1]
+    if n <= _SHORT:
+        keys, finite = _short_keys(columns)
+        keys.sort()
+        if finite and (tables := _short_tables(columns, keys)):
+            return *tables, False
+    row_mask = (1 << n.bit_length()) - 1
     keys, finite = _keys(columns, row_mask)
     if not finite:
         raise InputError("the sample holds a value that is infinite or not a number")
@@ -53,6 +61,23 @@ def _keys(columns: Floats, row_mask: int) -> tuple[Ints, bool]:
             bits = np.float64(abs(column[i])).view(np.int64)
             key[i] = (-bits if column[i] < 0 else bits) & ~row_mask | i
     return keys, finite
+
+
+@kernel("f8[:, ::1]")
+def _short_keys(columns: Floats) -> tuple[Ints, bool]:
+    keys, finite = np.empty(columns.shape, np.int32), True
+    for j in range(len(columns)):
+        column, key = columns[j], keys[j]
+        for i in range(len(column)):
+            finite &= abs(column[i]) < np.inf
+            bits = np.float32(abs(column[i])).view(np.int32)
+            key[i] = (-bits if column[i] < 0 else bits) & -_SHORT | i
+    return keys, finite
+
+
+@kernel("f8[:, ::1], i4[:, ::1]")
+def _short_tables(columns: Floats, keys: Ints) -> tuple[Ints, Ints] | None:
+    return _tables(keys) if _settle(columns, keys, _SHORT - 1) else None
 
 
 @kernel("f8[:, ::1], i8[:, ::1], i8")

@@ -6,7 +6,7 @@ import numpy as np
 
 from stdfsim.arrays import Floats, Ints, pickands_grid
 from stdfsim.counting.compiling import kernel
-from stdfsim.counting.counts import count_once
+from stdfsim.counting.counts import bounds, count_once
 from stdfsim.counting.sample import Sample
 
 # A Δ̂ smaller than this is a rounded 0.
@@ -42,7 +42,10 @@ def _rho_hat(ranks: Ints, x: Floats, k: float, a: float, r: float) -> Floats:
     rho, estimates, scratch = np.empty(len(x)), np.empty(4), np.empty(ranks.shape[1], np.uint32)
     for p in range(len(x)):
         for m, threshold in enumerate((k, a * k, r * k, a * r * k)):
-            estimates[m] = count_once(ranks, x[p], threshold, scratch) / threshold
+            if m == 2 and r == a:
+                estimates[m] = estimates[1]
+            else:
+                estimates[m] = count_once(ranks, x[p], threshold, scratch) / threshold
         at_x, at_rx = abs(estimates[1] - estimates[0]), abs(estimates[3] - estimates[2]) * r
         defined = min(at_x, at_rx) >= NEGLIGIBLE
         rho[p] = min(1 - np.log(at_rx / at_x) / np.log(r), 0.0) if defined else np.nan
@@ -61,12 +64,12 @@ def guarded(rho: Floats) -> Floats:
 def pooled_rho(sample: Sample, k_rho: int | None = None) -> float:
     """The mean of the guarded ρ̂ over fixed points of the simplex."""
     k = k_rho or default_k_rho(sample.n)
+    return sample.shared(("rho", k), lambda: _pooled(sample.ranks, pooling_points(sample.d), k))
 
-    def compute() -> float:
-        values = guarded(rho_hat(sample, pooling_points(sample.d), k)).tolist()
-        return sum(values) / len(values)
 
-    return sample.shared(("rho", k), compute)
+@kernel("u4[:, ::1], f8[:, ::1], i8")
+def _pooled(ranks: Ints, x: Floats, k: int) -> float:
+    return bounds(guarded(_rho_hat(ranks, x, float(k), PAPER_A, PAPER_A)))[1] / len(x)
 
 
 @cache

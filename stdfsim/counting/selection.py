@@ -83,10 +83,10 @@ def _has_rank(values: Floats, value: float, rank: int) -> bool:
 
 @inlined
 def _any_within(keys: Ints, start: int, width: int) -> bool:
-    found = False
-    for i in range(len(keys)):
-        found |= bool(np.uint16(keys[i] - start) < np.uint16(width))
-    return found
+    nearest = np.uint16(2**16 - 1)
+    for i in range(_STRIDE):
+        nearest = min(nearest, np.uint16(keys[i] - start))
+    return int(nearest) < width
 
 
 @inlined

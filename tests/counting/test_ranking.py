@@ -16,6 +16,13 @@ ULP = 2.0**-52
         pytest.param(
             (RNG.normal(size=(100, 1)) * (1 + ULP * np.arange(0, 30, 3))).ravel(), id="near"
         ),
+        pytest.param(
+            (RNG.normal(size=(300, 1)) * (1 + ULP * np.arange(0, 30, 3))).ravel(), id="near, long"
+        ),
+        pytest.param(RNG.normal(size=1024), id="the last with short keys"),
+        pytest.param(RNG.normal(size=1025), id="the first with long keys"),
+        pytest.param(1e6 + RNG.normal(size=1000), id="too close for short keys"),
+        pytest.param(np.geomspace(1e-60, 1e60, 40) * RNG.choice([-1, 1], 40), id="past float32"),
         pytest.param(-1 - ULP * np.arange(1024), id="all near"),
         pytest.param(np.array([0, 5e-324, -5e-324, 1e308, -1e308]), id="extremes"),
     ],

@@ -23,6 +23,10 @@ estimators:
   - tilde_agg
   - peng
   - kernel_agg
+  # Its block follows a rule in n, and is not chosen for each model.
+  - cfg
+  - {name: euclidean, k: {from: 10, count: 16}}
+  - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
 metrics:
   - {name: l1, T: 30}

@@ -1,0 +1,31 @@
+description: Every estimator on dependent laws whose extremes come apart, so that L = x + y. They were fixed before any estimator was run on them.
+models:
+  # The chance of both fades like p^(1/η), with η from 0.85 down to ½.
+  - {name: gaussian, theta: 0.7, label: Gaussian(0.7)}
+  - {name: inverted, model: {name: logistic, s: 0.5}, label: Inverted logistic}
+  - {name: inverted, model: {name: dirichlet, alpha: 0.5, beta: 4}, label: Inverted Dirichlet}
+  - {name: huser_wadsworth, delta: 0.4, theta: 0.3, label: "Huser–Wadsworth(0.4, 0.3)"}
+  - {name: clayton, theta: 3, label: Clayton(3)}
+  - {name: frank, theta: 8, label: Frank(8)}
+n: [250, 1000, 4000]
+replicates: 300
+seed: 2
+estimators:
+  - {name: empirical, k: {from: 15, step: 15}}
+  - {name: ring, k: {from: 15, step: 15}}
+  - {name: tilde, k: {from: 15, step: 15}}
+  - {name: kernel, k: {from: 30, count: 10}}
+  - {name: beta, k: {from: 4, count: 12}}
+  - ring_agg
+  - ring_aggc
+  - tilde_agg
+  - peng
+  - kernel_agg
+  # Its block follows a rule in n, and is not chosen for each model.
+  - cfg
+  - {name: euclidean, k: {from: 10, count: 16}}
+  - {name: parametric, family: logistic, k: {from: 15, step: 15}}
+  - auto
+metrics:
+  - {name: l1, T: 30}
+  - coverage

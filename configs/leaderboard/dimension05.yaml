@@ -14,7 +14,7 @@ models:
       - [3, 2, 1, 0, 1]
       - [4, 3, 2, 1, 0]
 n: 1000
-replicates: 300
+replicates: 200
 seed: 2
 estimators:
   - {name: empirical, k: {from: 15, step: 15}}
@@ -28,7 +28,7 @@ estimators:
   - kernel_agg
   # Its block follows a rule in n, and is not chosen for each model.
   - cfg
-  - {name: euclidean, k: {from: 10, count: 16}}
+  - {name: euclidean, k: {from: 4, count: 16}}
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
 metrics:

@@ -19,7 +19,7 @@ models:
       - [8, 7, 6, 5, 4, 3, 2, 1, 0, 1]
       - [9, 8, 7, 6, 5, 4, 3, 2, 1, 0]
 n: 1000
-replicates: 300
+replicates: 200
 seed: 2
 estimators:
   - {name: empirical, k: {from: 15, step: 15}}
@@ -33,7 +33,7 @@ estimators:
   - kernel_agg
   # Its block follows a rule in n, and is not chosen for each model.
   - cfg
-  - {name: euclidean, k: {from: 10, count: 16}}
+  - {name: euclidean, k: {from: 4, count: 16}}
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
 metrics:

@@ -16,7 +16,7 @@ models:
   - {name: huser_wadsworth, delta: 0.6, theta: 0.3, label: "Huser–Wadsworth(0.6, 0.3)"}
   - {name: huser_wadsworth, delta: 0.7, theta: -0.6, label: "Huser–Wadsworth(0.7, −0.6)"}
 n: [250, 1000, 4000]
-replicates: 300
+replicates: 200
 seed: 2
 estimators:
   - {name: empirical, k: {from: 15, step: 15}}
@@ -31,7 +31,7 @@ estimators:
   - kernel_agg
   # Its block follows a rule in n, and is not chosen for each model.
   - cfg
-  - {name: euclidean, k: {from: 10, count: 16}}
+  - {name: euclidean, k: {from: 4, count: 16}}
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
 metrics:

@@ -8,7 +8,7 @@ models:
   - {name: clayton, theta: 3, label: Clayton(3)}
   - {name: frank, theta: 8, label: Frank(8)}
 n: [250, 1000, 4000]
-replicates: 300
+replicates: 200
 seed: 2
 estimators:
   - {name: empirical, k: {from: 15, step: 15}}
@@ -23,7 +23,7 @@ estimators:
   - kernel_agg
   # Its block follows a rule in n, and is not chosen for each model.
   - cfg
-  - {name: euclidean, k: {from: 10, count: 16}}
+  - {name: euclidean, k: {from: 4, count: 16}}
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
 metrics:

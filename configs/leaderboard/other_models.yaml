@@ -12,7 +12,7 @@ models:
   - {name: husler_reiss, lam: 0.7, label: Hüsler–Reiss(0.7)}
   - {name: max_linear, weights: [[1, 1, 3], [4, 1, 1]], label: Max-linear}
 n: [250, 1000, 4000]
-replicates: 500
+replicates: 300
 seed: 2
 estimators:
   - {name: empirical, k: {from: 15, step: 15}}
@@ -27,7 +27,7 @@ estimators:
   - kernel_agg
   # Its block follows a rule in n, and is not chosen for each model.
   - cfg
-  - {name: euclidean, k: {from: 10, count: 16}}
+  - {name: euclidean, k: {from: 4, count: 16}}
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
 metrics:

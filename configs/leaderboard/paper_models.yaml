@@ -10,7 +10,7 @@ models:
   - {name: logistic, s: 1/1.2, label: Logistic(1/1.2)}
   - {name: student, nu: 20, theta: 0.5, label: Student(20)}
 n: [250, 1000, 4000]
-replicates: 500
+replicates: 300
 seed: 2
 estimators:
   - {name: empirical, k: {from: 15, step: 15}}
@@ -25,7 +25,7 @@ estimators:
   - kernel_agg
   # Its block follows a rule in n, and is not chosen for each model.
   - cfg
-  - {name: euclidean, k: {from: 10, count: 16}}
+  - {name: euclidean, k: {from: 4, count: 16}}
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
 metrics:

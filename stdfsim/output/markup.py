@@ -8,6 +8,7 @@ from stdfsim.output.text_table import TextTable, aligned
 
 # What a page of the class `article` holds in the size \small.
 _PAGE_CHARACTERS, _PAGE_LINES = 74, 40
+_COMPACT = r"\centering\small\setlength{\tabcolsep}{4pt}"
 
 
 def as_markdown(tables: Sequence[TextTable]) -> str:
@@ -42,17 +43,19 @@ def as_booktabs(tables: Sequence[TextTable]) -> str:
                 lines = _tabular(part, r"\toprule", r"\midrule", r"\bottomrule")
                 if pages[-1] and len(pages[-1]) + len(lines) > _PAGE_LINES:
                     pages.append([])
-                pages[-1] += [r"\par\medskip", *lines]
+                pages[-1] += lines
         continued = table._replace(title=f"{table.title} (continued)", note="")
         for number, page in enumerate(pages):
-            body = [r"\centering\small\setlength{\tabcolsep}{4pt}", *page]
-            floats.append(_float(continued if number else table, body))
+            floats.append(_float(continued if number else table, page))
     return "% Needs \\usepackage{booktabs}\n" + "\n".join(floats)
 
 
 def _float(table: TextTable, body: list[str]) -> str:
     caption = latex_text(f"{table.title}. {table.note}".strip())
-    return "\n".join([r"\begin{table}", rf"\caption{{{caption}}}", *body, r"\end{table}"]) + "\n"
+    return (
+        "\n".join([r"\begin{table}", rf"\caption{{{caption}}}", _COMPACT, *body, r"\end{table}"])
+        + "\n"
+    )
 
 
 def _tabular(table: TextTable, top: str, middle: str, bottom: str) -> list[str]:
@@ -60,6 +63,7 @@ def _tabular(table: TextTable, top: str, middle: str, bottom: str) -> list[str]:
     header, *rows = (" & ".join(row) + r" \\" for row in cells)
     alignment = "l" * table.left + "r" * (len(table.header) - table.left)
     return [
+        r"\par\medskip",
         rf"\begin{{tabular}}{{{alignment}}}",
         top,
         header,

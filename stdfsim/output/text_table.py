@@ -37,15 +37,14 @@ class TextTable(NamedTuple):
         )
 
     def folded(self, width: int, gap: int = 2) -> list["TextTable"]:
-        """In parts of about equal size that fit so many characters, to be set one under another."""
+        """In parts that fit so many characters, to be set one under another."""
         sizes = [max(map(len, cells)) + gap for cells in zip(self.header, *self.rows, strict=True)]
         room = width + gap - sum(sizes[: self.left])
-        columns = range(self.left, len(sizes))
-        for count in range(1, len(columns) + 1):
-            step = -(-len(columns) // count)
-            parts = [columns[start : start + step] for start in range(0, len(columns), step)]
-            if all(sum(sizes[j] for j in part) <= room for part in parts):
-                break
+        parts: list[list[int]] = [[]]
+        for column in range(self.left, len(sizes)):
+            if parts[-1] and sum(sizes[j] for j in [*parts[-1], column]) > room:
+                parts.append([])
+            parts[-1].append(column)
         return [self.part(range(len(self.rows)), part) for part in parts]
 
 
@@ -71,9 +70,14 @@ def decimals_for(value: float, error: float) -> int | None:
 def in_brackets(value: float, error: float, usual: int) -> str:
     """0.0241 (0.0012), with a table's usual decimals unless they are far from its own."""
     own = decimals_for(value, error)
-    exact = own is None and error <= 1e-9 * abs(value) and (value == 0 or abs(value) > 10**-usual)
-    if 0 <= usual <= 6 and (exact or (own is not None and abs(own - usual) <= 1)):
-        return f"{value:.{usual}f} ({error:.{usual}f})"
+    if 0 <= usual <= 6:
+        units = abs(value) * 10**usual
+        if own is None:
+            fits = value == 0 or 10 <= units < 1e9
+        else:  # past four digits, a standard error that rounds to 0 hides nothing
+            fits = abs(own - usual) <= 1 or (own > usual and units >= 1000)
+        if fits:
+            return f"{value:.{usual}f}" + f" ({error:.{usual}f})" * math.isfinite(error)
     return re.sub(r"^\(?(\S+) ± ([\d.]+)\)?(.*)", r"\1\3 (\2\3)", with_error(value, error))
 
 

@@ -22,3 +22,39 @@ def own(tmp_path_factory):
     folder = tmp_path_factory.mktemp("own")
     (folder / "own.yaml").write_text(OWN)
     return stdfsim.run(folder / "own.yaml", folder / "results", jobs=1)[0]
+
+
+CODE = """
+def constant(data, x, weight):
+    return weight * x.max(axis=1) + (1 - weight) * x.sum(axis=1)
+
+def lucky(data, x):
+    if data[0, 0] < sorted(data[:, 0])[-6]:
+        raise ValueError("a hard sample")
+    return (x**2).sum(axis=1) ** 0.5
+"""
+MIXED = """
+name: mixed
+models: [{name: logistic, s: 0.5}, {name: logistic, s: 0.7}]
+n: 60
+replicates: 40
+estimators:
+  - {function: "mine.py:lucky"}
+  - {name: empirical, k: [6, 15, 30]}
+  - {name: ring_agg, a: 0.4, label: ring_agg(a=0.4)}
+  - {name: ring_agg, a: 0.41, label: ring_agg(a=0.41)}
+  - {name: ring_aggc}
+  - {function: "mine.py:constant", weight: 1}
+metrics: [l1, {name: coverage, level: 0.8}]
+"""
+
+
+@pytest.fixture(scope="session")
+def mixed(tmp_path_factory):
+    """A study in which `lucky` is exact on the first model, but fails in most replicates."""
+    folder = tmp_path_factory.mktemp("mixed")
+    (folder / "mine.py").write_text(CODE)
+    (folder / "mixed.yaml").write_text(MIXED)
+    with pytest.raises(stdfsim.RunError, match="a hard sample"):
+        stdfsim.run(folder / "mixed.yaml", folder / "results", jobs=1)
+    return folder / "results/mixed"

@@ -3,6 +3,9 @@
 import html
 import re
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -77,3 +80,14 @@ def test_no_results_and_a_damaged_part(cli, tmp_path, own):
     part.write_bytes(part.read_bytes()[:-50])
     said = cli("report", status=2).stderr
     assert part.name in said and "Delete this file and run the study again" in said
+
+
+def test_a_script_with_no_guard_gets_the_bytes_of_one_process(cli, tmp_path, own):
+    script = f"import stdfsim\nprint(stdfsim.write_report({str(own)!r}, 'many'))"
+    (tmp_path / "script.py").write_text(script)
+    done = subprocess.run(
+        [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert (done.stdout, done.stderr) == (f"{Path('many/index.html')}\n", "")
+    cli("report", "--results", own, "--out", "one", env={"LOKY_MAX_CPU_COUNT": "1"})
+    assert files(tmp_path / "one") == files(tmp_path / "many")

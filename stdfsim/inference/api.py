@@ -1,5 +1,6 @@
-"""The public functions that estimate L from an array or a DataFrame."""
+"""The public functions that estimate L and joint probabilities from an array or a DataFrame."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
 from stdfsim.estimators import ESTIMATORS, Estimator
 from stdfsim.inference.interval import interval_of
+from stdfsim.inference.joint import as_rarities, joint_tail
 from stdfsim.inference.serial import runs_of
 from stdfsim.limits import MAX_DIMENSION, MAX_N, MAX_SAMPLE_VALUES
 from stdfsim.settings import shown
@@ -48,9 +50,24 @@ def confidence_interval(
     return lower[rows], upper[rows]
 
 
+def joint_probability(
+    data: ArrayLike, p: ArrayLike, *, level: float = 0.95, series: bool = False
+) -> tuple[Floats, Floats, Floats]:
+    """P(the two columns are in their top p₁ and p₂), and the lower and upper ends of its interval.
+
+    p has shape (2,) or (points, 2), and each result (points,). The levels may lie inside the data
+    or far beyond them, and the extremes may stay dependent or come apart. Missing values, ties and
+    `series` are as in `confidence_interval`.
+    """
+    sample, runs = _sample_of(data, series)
+    return joint_tail(sample).interval(as_rarities(p), level, runs)
+
+
 def _estimator(sample: Sample, name: str, settings: dict[str, Any]) -> Estimator:
     estimator = ESTIMATORS.build({**settings, "name": name})
     estimator.require(sample.n, sample.d)
+    for caution in estimator.cautions(sample):
+        warnings.warn(caution, stacklevel=3)
     return estimator
 
 

@@ -12,6 +12,7 @@ from stdfsim.inference.serial import blocks_of, tail_rows
 
 MIN_ROWS = 30
 _BIAS_ALLOWANCE = 1.1  # for the part of the bias that is not linear
+_FEWEST_PASSAGES = 3  # of one column, below which the sample says nothing of L
 
 
 def interval_of(
@@ -60,19 +61,25 @@ def _extrapolate(sample: Sample, x: Floats, runs: Ints | None) -> tuple[float, f
     if np.count_nonzero(x) < 2:
         return float(x.sum()), 0.0
     size, columns = x.max(), np.flatnonzero(x)
-    reach = tail_rows(sample.n)
     direction = x[columns, None] / size
+    # The bias grows with the rows that pass in any column, so more columns get fewer rows each.
+    reach = tail_rows(sample.n) * min(1, 2 / direction.sum())
+    if reach < _FEWEST_PASSAGES:
+        return float(x.sum()), np.inf
     entries = (sample.ranks[columns] - 0.5) / (reach * direction)
     # On [0, 1], 4 − 6u has mean 1 and is orthogonal to u, which cancels a linear bias.
     weights = np.where(entries < 1, 4 - 6 * np.minimum(entries, 1), 0) / reach
     first = np.take_along_axis(weights, entries.argmin(axis=0)[None], axis=0)[0]
-    centre = direction.sum() - (weights.sum() - first.sum())
 
     # ∂L/∂x_j is the share of column j's top rows that enter by it. Rows that enter by several
     # columns at once are shared out.
     leads = (entries == entries.min(axis=0)) & (entries < 1)
     slopes = np.minimum(leads.sum(axis=1) / (reach * direction[:, 0]), 1)
     slopes *= min(1, (entries.min(axis=0) < 1).sum() / max(leads.sum(), 1))
+    # A column's weights add up to x_j but for rounding, which many columns would pile up.
+    rounding = direction[:, 0] - weights.sum(axis=1)
+    centre = first.sum() + (rounding.sum() if len(columns) == 2 else slopes @ rounding)
+
     influence, inflation, cluster = first - slopes @ weights, 1.0, 1.0
     if runs is not None:
         blocks = blocks_of(sample, runs)

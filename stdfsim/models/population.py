@@ -61,11 +61,17 @@ class Population(Model):
 
 
 def joint_share(table: Floats, p: Floats) -> Floats:
-    """The share of rows that are in the top p of every column, on average over broken ties."""
-    levels = []
-    for column in table.T:
-        _, value, ties = np.unique(-column, return_inverse=True, return_counts=True)
-        levels.append(((ties.cumsum() - ties)[value], ties[value]))
-    above, tied = np.array(levels).transpose(1, 0, 2)
-    inside = (np.clip((len(table) * point[:, None] - above) / tied, 0, 1) for point in p)
-    return np.array([shares.prod(axis=0).mean() for shares in inside])
+    """The share of rows that are in the top p of both columns, on average over broken ties."""
+    shares = np.empty(len(p))
+    for i, point in enumerate(p):
+        first, second = map(_in_top, table.T, point * len(table))
+        shares[i] = first @ second / len(table)
+    return shares
+
+
+def _in_top(column: Floats, count: float) -> Floats:
+    """Each row's chance to be among the `count` largest, which need not be a whole number."""
+    place = max(len(column) - 1 - int(count), 0)
+    level = np.partition(column, place)[place]
+    above, tied = column > level, column == level
+    return above + tied * (count - above.sum()) / tied.sum()

@@ -1,0 +1,1 @@
+"""Scripts that fit the constants of `stdfsim.inference`, or measure what the runner cannot."""

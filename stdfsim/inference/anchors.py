@@ -1,0 +1,88 @@
+"""The rarest levels that a given number of rows pass together, from which to extrapolate."""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from stdfsim.arrays import Floats, Mask, pickands_grid
+from stdfsim.counting.sample import Sample
+from stdfsim.estimators.auto import Auto
+
+_GRID = pickands_grid(60)  # holds every corner of `auto`'s Pickands function
+_POINTS_AT_ONCE = 1_000
+
+
+class Routes(NamedTuple):
+    """Three values of log P(both) at each point, each of which rises with p₁ and with p₂."""
+
+    scaled: Floats  # from the anchor s·p: right in the limit if the extremes are dependent
+    powered: Floats  # from the anchor p^(1/s): right for independent and inverted max-stable laws
+    max_stable: Floats  # by `auto`'s L
+    anchor: Floats  # log P(both) at an anchor
+    log_rarer: Floats
+    log_commoner: Floats
+
+    @property
+    def counted(self) -> Mask:
+        """Where as many rows as at an anchor are past both levels, or more."""
+        return self.scaled >= self.anchor - 1e-12
+
+
+class Anchors:
+    """The staircase of pairs of rarities at which `rows` rows are first past both levels."""
+
+    def __init__(self, sample: Sample, rows: int) -> None:
+        self._log_share = np.log(rows / sample.n)
+        self._corners = np.log(_corners(sample, rows) / sample.n)
+        self._deficit = np.maximum(1 - Auto().evaluate(sample, _GRID)[0], 0)
+
+    def routes(self, p: Floats) -> Routes:
+        """At p of shape (points, 2), strictly between 0 and 1."""
+        logs = np.log(p)
+        chunks = np.split(logs, range(_POINTS_AT_ONCE, len(p), _POINTS_AT_ONCE))
+        shift, root = np.hstack([self._steps(chunk) for chunk in chunks])
+        return Routes(
+            scaled=self._log_share - shift,
+            powered=self._log_share / np.maximum(root, 1e-300),
+            max_stable=self.max_stable(p),
+            anchor=np.full(len(p), self._log_share),
+            log_rarer=logs.min(axis=1),
+            log_commoner=logs.max(axis=1),
+        )
+
+    def max_stable(self, p: Floats) -> Floats:
+        """log P(both), written so that no digits cancel however small or unequal p is."""
+        scores = -np.log1p(-p)
+        total, t = scores.sum(axis=1), _GRID[:, 1]
+        weight = scores.min(axis=1) / total
+        deficit = np.where(
+            scores[:, 1] < scores[:, 0],
+            np.interp(weight, t, self._deficit),
+            np.interp(weight, t, self._deficit[::-1]),
+        )
+        with np.errstate(divide="ignore"):
+            excess = np.log(np.expm1(total * deficit)) - total
+        return np.logaddexp(np.log(p).sum(axis=1), excess)
+
+    def _steps(self, logs: Floats) -> Floats:
+        """log s for the first route and 1/s for the second."""
+        (first, second), (x, y) = self._corners, logs.T[:, :, None]
+        shift = np.maximum(first - x, second - y).min(axis=1)
+        return np.array([shift, np.minimum(first / x, second / y).max(axis=1)])
+
+
+def _corners(sample: Sample, rows: int) -> Floats:
+    """Going down the first column, each rank at which the rows-th best of the second improves."""
+    second = sample.ranks[1].astype(np.int64)
+    best = sorted((-second[:rows]).tolist())
+    corners, start = [(rows, -best[0])], rows
+    while start < sample.n:
+        # Few rows of a later stretch can improve on the best so far.
+        stretch = second[start : 2 * start]
+        for i in np.flatnonzero(stretch < -best[0]).tolist():
+            if stretch[i] < -best[0]:
+                heapq.heapreplace(best, -int(stretch[i]))
+                corners.append((start + i + 1, -best[0]))
+        start *= 2
+    return np.array(corners, dtype=np.float64).T

@@ -21,8 +21,10 @@ estimators:
   - tilde_agg
   - peng
   - kernel_agg
-  # Its block follows a rule in n, and is not chosen for each model.
+  # The default block follows a rule in n. The other two show what a user's choice may gain or lose.
   - cfg
+  - {name: cfg, block: 1, label: cfg block 1}
+  - {name: cfg, block: 12, label: cfg block 12}
   - {name: euclidean, k: {from: 4, count: 16}}
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto

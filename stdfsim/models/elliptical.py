@@ -1,5 +1,6 @@
 """Elliptical laws: a radius times a direction."""
 
+import warnings
 from abc import abstractmethod
 from itertools import pairwise
 from typing import Annotated, Literal, Self
@@ -8,6 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from stdfsim.arrays import Floats
+from stdfsim.errors import InputError
 from stdfsim.models.base import MODELS, Model
 from stdfsim.models.matrices import Matrix, symmetric_root
 from stdfsim.models.shares import extremal_t_shares, scale_mixture_m
@@ -91,6 +93,8 @@ class EllipticalLaw(Model):
             1e-100 if share == 0.5 else np.sign(0.5 - share) * self._level(min(share, 1 - share))
             for share in (p, q)
         )
+        if not max(abs(a), abs(b)) < 1e150:
+            raise InputError("p is too small for so heavy a tail: its level would overflow")
         total = float(a < 0 and b < 0)
         for own, other in ((a, b), (b, a)):
             turn = np.arctan2(other - self._theta * own, abs(own) * np.sqrt(1 - self._theta**2))
@@ -176,10 +180,16 @@ class Elliptical(HeavyTailed):
         return float(np.exp(special.softplus(-self.rho / self.gamma * np.log(r)) / self.rho))
 
     def _level(self, p: float) -> float:
+        from scipy.integrate import IntegrationWarning
         from scipy.optimize import brentq
 
         def excess(log: float) -> float:
             return 2 * self._arc(np.exp(log), 0, np.pi / 2) - p
 
         # A column passes a level less often than the radius, whose tail is below r^(−1/γ).
-        return float(np.exp(brentq(excess, -700, -self.gamma * np.log(p), xtol=1e-13)))
+        ends = -700, min(-self.gamma * np.log(p), 700)
+        # Far from the root an integral may miss its tolerance, but only its sign matters there.
+        with warnings.catch_warnings(action="ignore", category=IntegrationWarning):
+            if excess(ends[0]) <= 0 or excess(ends[1]) >= 0:
+                return 1e-300 if excess(ends[0]) <= 0 else np.inf
+            return float(np.exp(brentq(excess, *ends, xtol=1e-13)))

@@ -26,7 +26,9 @@ class _Student(HeavyTailed):
     def _level(self, p: float) -> float:
         from scipy import special
 
-        return float(-special.stdtrit(self._index, p))
+        level = float(-special.stdtrit(self._index, p))
+        # SciPy gives up on a huge level without a word.
+        return level if abs(special.stdtr(self._index, -level) / p - 1) < 1e-6 else np.inf
 
     def rarities(self, data: Floats) -> Floats:
         from scipy import special

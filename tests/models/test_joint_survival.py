@@ -59,3 +59,16 @@ def test_rarities_are_uniform(entry):
     model = MODELS.build(entry)
     rarities = model.rarities(model.sample(5000, np.random.default_rng(4)))
     assert kstest(rarities[:, -1], "uniform", method="asymp").pvalue > 1e-4
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_heaviest_tails():
+    """Far out, the chance of both is what L says. Past the largest floats it is refused."""
+    for entry in ({"name": "student", "nu": 0.1}, {"name": "elliptical", "gamma": 20, "rho": -100}):
+        model = MODELS.build(entry)
+        assert model.joint_survival([1e-6, 3e-6]) * 1e6 == pytest.approx(4 - model.stdf([1, 3]))
+        with pytest.raises(stdfsim.InputError, match="p is too small"):
+            model.joint_survival([1e-20, 1e-20])
+    # A radius that is often all but 0 leaves the median's quadrant, ¼ + arcsin θ / 2π.
+    crowded = stdfsim.make_model("elliptical", rho=-0.01)
+    assert crowded.joint_survival([0.4999999, 0.5]) == pytest.approx(1 / 3, abs=1e-3)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stdfsim.arrays import Floats, Ints
+from stdfsim.arrays import Floats, Ints, as_points
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
 from stdfsim.inference import extrapolation
@@ -17,13 +17,8 @@ MANY_ROWS = 100  # With this many past both levels, the estimate is the count at
 
 def as_rarities(p: ArrayLike) -> Floats:
     """One pair of probabilities (2,) or several (points, 2), checked, as (points, 2)."""
-    try:
-        points = np.array(p, dtype=np.float64, ndmin=2)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"p must hold numbers: {error}") from None
-    if points.ndim != 2 or points.shape[1] != 2:
-        raise InputError(f"p must have shape (2,) or (points, 2), not {np.shape(p)}")
-    if not ((points >= 0) & (points <= 1)).all():
+    points = as_points(p, 2, "p")
+    if (points > 1).any():
         raise InputError("p must hold probabilities, from 0 to 1, such as 0.01 for the top 1%")
     return points
 

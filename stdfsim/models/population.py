@@ -53,7 +53,7 @@ class Population(Model):
         """With replacement, so that the rows are independent and the table is their law."""
         return self.table[rng.integers(len(self.table), size=n)]
 
-    def joint_survival(self, p: Floats) -> Floats:
+    def _joint_survival(self, p: Floats) -> Floats:
         return joint_share(self.table, p)
 
     def _stdf(self, x: Floats) -> Floats:

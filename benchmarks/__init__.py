@@ -1,1 +1,1 @@
-"""`make bench`: stdfsim beside the floor and a NumPy baseline."""
+"""`make bench`: each speed target as a ratio within one run."""

@@ -5,7 +5,7 @@ import numpy as np
 from stdfsim.arrays import Floats, pickands_grid
 
 _ROOT = np.linalg.cholesky([[1, 0.5], [0.5, 1]])
-_INNER = pickands_grid(30)[1:-1]
+INNER = pickands_grid(30)[1:-1]
 _A = 0.4
 
 
@@ -23,7 +23,7 @@ def ring_agg(columns: Floats) -> Floats:
     n = columns.shape[1]
     ranks = np.empty(columns.shape)
     np.put_along_axis(ranks, columns.argsort(), np.arange(n, 0.0, -1), axis=1)
-    entries = np.sort(np.minimum(ranks[0] / _INNER[:, :1], ranks[1] / _INNER[:, 1:]))
+    entries = np.sort(np.minimum(ranks[0] / INNER[:, :1], ranks[1] / INNER[:, 1:]))
 
     def empirical(k: Floats) -> Floats:
         tolerant = k * (1 + 1e-12)
@@ -36,7 +36,7 @@ def ring_agg(columns: Floats) -> Floats:
     rho = np.where((raw <= -0.1) & (deltas.min(axis=0) >= 1e-12), raw.clip(-10), -1).mean()
     k, b = np.arange(1.0, n), (_A**-rho + 1) ** (-1 / rho)
     ring = empirical(k) + empirical(_A * k) - empirical(b * k)
-    return np.median(ring.clip(_INNER.max(axis=1, keepdims=True), 1), axis=1)
+    return np.median(ring.clip(INNER.max(axis=1, keepdims=True), 1), axis=1)
 
 
 def l1_error(columns: Floats, truth: Floats) -> float:

@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ class Usage(NamedTuple):
     seconds: float
     core_seconds: float  # of all its processes
     megabytes: float  # the peak resident memory of its largest process
+    printed: str
     parts: int = 0
     stored_bytes: int = 0
 
@@ -36,12 +38,14 @@ def _core_seconds() -> float:
     return os.times().children_user + os.times().children_system
 
 
-def stdfsim(*arguments: object, watch: bool = False, env: dict[str, str] | None = None) -> Usage:
+def python(*arguments: object, watch: bool = False, env: dict[str, str] | None = None) -> Usage:
     """`watch` samples its processes, which takes a little time from them."""
-    command = [sys.executable, "-m", "stdfsim", *map(str, arguments)]
+    command = [sys.executable, *map(str, arguments)]
+    # An installed package has its bytecode.
+    env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | (env or {})
     started, used, peak = time.perf_counter(), _core_seconds(), 0
-    with tempfile.TemporaryFile() as output:
-        child = subprocess.Popen(command, stdout=output, stderr=output, env=env)
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+        child = subprocess.Popen(command, stdout=output, stderr=errors, env=env)
         process = psutil.Process(child.pid)
         while watch and child.poll() is None:
             with suppress(psutil.NoSuchProcess):
@@ -49,9 +53,14 @@ def stdfsim(*arguments: object, watch: bool = False, env: dict[str, str] | None 
                 peak = max(peak, *(member.memory_info().rss for member in family))
             time.sleep(0.02)
         if child.wait():
-            output.seek(0)
-            raise SystemExit(output.read().decode())
-    return Usage(time.perf_counter() - started, _core_seconds() - used, peak / 1e6)
+            errors.seek(0)
+            raise SystemExit(f"{' '.join(command)} failed:\n{errors.read().decode()}")
+        seconds = time.perf_counter() - started
+        output.seek(0)
+        return Usage(seconds, _core_seconds() - used, peak / 1e6, output.read().decode())
+
+
+stdfsim = partial(python, "-m", "stdfsim")
 
 
 def run(config: str | int, replicates: int, jobs: int, watch: bool = False) -> Usage:

@@ -1,21 +1,39 @@
-"""Where a worker's time goes: `python -m benchmarks.profile`."""
+"""Where the time of a replicate goes: `python -m benchmarks.profile`."""
 
-import cProfile
-import pickle
-import pstats
-import tempfile
-from pathlib import Path
+import time
 
-from benchmarks.commands import CONFIG
-from stdfsim.config.loading import load_study
-from stdfsim.runner.replicates import Task, compute
+import numpy as np
 
-with tempfile.TemporaryDirectory() as folder:
-    config = Path(folder, "profile.yaml")
-    config.write_text(CONFIG.format(n=1000))
-    study = pickle.dumps(load_study(config, replicates=1))
-compute(study, Task(0, range(1), ("l1",)))
-with cProfile.Profile() as profile:
-    done = sum(len(compute(study, Task(0, range(1000), ("l1",))).replicates) for _ in range(10))
-print(f"{done:,} replicates. A compiled kernel is named by its Python function or its caller.")
-pstats.Stats(profile).strip_dirs().sort_stats("tottime").print_stats(12)
+import stdfsim
+from benchmarks import commands
+from benchmarks.measures import show
+from stdfsim.arrays import pickands_grid
+from stdfsim.counting.sample import Sample
+from stdfsim.counting.second_order import pooled_rho
+from stdfsim.estimators import ESTIMATORS
+
+model, rng = stdfsim.make_model("student", nu=2), np.random.default_rng(0)
+ring_agg, x = ESTIMATORS.build("ring_agg"), pickands_grid(30)[1:]
+
+
+def stages() -> list[float]:
+    """The clock between the steps of one replicate."""
+    clock = [time.perf_counter()]
+    data = model.sample(1000, rng)
+    clock.append(time.perf_counter())
+    sample = Sample(data)
+    clock.append(time.perf_counter())
+    pooled_rho(sample)
+    clock.append(time.perf_counter())
+    ring_agg.evaluate(sample, x)
+    return [*clock, time.perf_counter()]
+
+
+stages()  # compiles
+rounds = []
+for _ in range(3):
+    steps = np.diff([stages() for _ in range(5000)]).mean(axis=0)
+    rounds.append([*steps, commands.pace(1000, 12_000).seconds_each - steps.sum()])
+names = "drawing", "ranking", "ρ̂", "the counts and their 29 medians", "the rest: seeds, rows, files"
+for name, seconds in zip(names, np.array(rounds).T, strict=True):
+    show(name, 1e6 * seconds, "µs", f"{seconds.sum() / np.sum(rounds):.0%}")

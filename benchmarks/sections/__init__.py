@@ -1,0 +1,1 @@
+"""Each public function is a section, and its docstring is the heading."""

@@ -1,5 +1,6 @@
 """Bivariate extreme value laws, with the parameters that they have in R's evd."""
 
+from abc import abstractmethod
 from functools import partial
 from typing import Annotated
 
@@ -34,42 +35,53 @@ class NegativeLogistic(ExtremeValue):
         return negative_logistic_shares(x, self.dep)
 
 
+class _Asymmetric(ExtremeValue):
+    """Swapping α and β swaps the columns."""
+
+    alpha: float
+    beta: float
+
+    @staticmethod
+    @abstractmethod
+    def _log_ratio(own: float, other: float, rng: np.random.Generator, size: int) -> Floats:
+        """Draws of the other column in the extremal function of one, as logarithms."""
+
+    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+        first = partial(self._log_ratio, self.alpha, self.beta, rng)
+        second = partial(self._log_ratio, self.beta, self.alpha, rng)
+        return extremal_function_gumbels(first, n, rng, second).T
+
+
 @MODELS.register
-class Bilogistic(ExtremeValue):
+class Bilogistic(_Asymmetric):
     """The bilogistic law, which is the logistic where α = β. ρ = −1."""
 
     name = "bilogistic"
     alpha: Exponent = Field(description="α of the first column; dependence fades towards 1")
     beta: Exponent = Field(description="β of the second column")
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    @staticmethod
+    def _log_ratio(own: float, other: float, rng: np.random.Generator, size: int) -> Floats:
         # L = ∫ max((1 − α)·x·s^−α, (1 − β)·y·(1 − s)^−β) ds, and each term is a density of s.
-        def log_ratio(own: float, other: float, size: int) -> Floats:
-            log_s = -rng.standard_exponential(size) / (1 - own)
-            return np.log((1 - other) / (1 - own)) + own * log_s - other * np.log(-np.expm1(log_s))
-
-        first = partial(log_ratio, self.alpha, self.beta)
-        return extremal_function_gumbels(first, n, rng, partial(log_ratio, self.beta, self.alpha)).T
+        log_s = -rng.standard_exponential(size) / (1 - own)
+        return np.log((1 - other) / (1 - own)) + own * log_s - other * np.log(-np.expm1(log_s))
 
     def _shares(self, x: Floats) -> Floats:
         return bilogistic_shares(x, self.alpha, self.beta)
 
 
 @MODELS.register
-class Dirichlet(ExtremeValue):
+class Dirichlet(_Asymmetric):
     """The Dirichlet law of Coles and Tawn, which is symmetric where α = β. ρ = −1."""
 
     name = "dirichlet"
     alpha: Shape = Field(description="α of the first column; dependence fades towards 0")
     beta: Shape = Field(description="β of the second column")
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    @staticmethod
+    def _log_ratio(own: float, other: float, rng: np.random.Generator, size: int) -> Floats:
         # L = E max(x·G/α, y·H/β) for Gamma variables of shapes α and β.
-        def log_ratio(own: float, other: float, size: int) -> Floats:
-            return np.log(own / other) + log_gamma(other, size, rng) - log_gamma(own + 1, size, rng)
-
-        first = partial(log_ratio, self.alpha, self.beta)
-        return extremal_function_gumbels(first, n, rng, partial(log_ratio, self.beta, self.alpha)).T
+        return np.log(own / other) + log_gamma(other, size, rng) - log_gamma(own + 1, size, rng)
 
     def _shares(self, x: Floats) -> Floats:
         return dirichlet_shares(x, self.alpha, self.beta)

@@ -96,20 +96,23 @@ class EllipticalLaw(Model):
         if not max(abs(a), abs(b)) < 1e150:
             raise InputError("p is too small for so heavy a tail: its level would overflow")
         total = float(a < 0 and b < 0)
-        for own, other in ((a, b), (b, a)):
+        # The higher level has the wider sector. The other may be a sliver that needs few digits.
+        for own, other in sorted([(a, b), (b, a)], reverse=True):
             turn = np.arctan2(other - self._theta * own, abs(own) * np.sqrt(1 - self._theta**2))
-            total += np.sign(own) * self._arc(abs(own), turn, np.pi / 2)
+            total += np.sign(own) * self._arc(abs(own), turn, np.pi / 2, 1e-11 * abs(total))
         return total
 
-    def _arc(self, level: float, start: float, stop: float) -> float:
-        """P(R·cos φ > level and start < φ < stop)."""
+    def _arc(self, level: float, start: float, stop: float, slack: float = 0) -> float:
+        """P(R·cos φ > level and start < φ < stop), with an absolute error of `slack` allowed."""
         from scipy.integrate import quad
 
         def exceeds(angle: float) -> float:
             return self._radius_survival(level / np.cos(angle))
 
         cuts = sorted({start, stop, float(np.clip(0, start, stop))})
-        parts = [quad(exceeds, low, high, epsabs=0, epsrel=1e-10) for low, high in pairwise(cuts)]
+        parts = [
+            quad(exceeds, low, high, epsabs=slack, epsrel=1e-10) for low, high in pairwise(cuts)
+        ]
         return sum(value for value, _ in parts) / (2 * np.pi)
 
 

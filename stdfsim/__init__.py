@@ -8,10 +8,20 @@ from stdfsim.errors import InputError, RunError
 if TYPE_CHECKING:
     from stdfsim.inference.api import confidence_interval, estimate
     from stdfsim.models import make_model
+    from stdfsim.report.api import summary, write_report
     from stdfsim.runner.api import run
 
 __version__ = "0.2.0"
-__all__ = ["InputError", "RunError", "confidence_interval", "estimate", "make_model", "run"]
+__all__ = [
+    "InputError",
+    "RunError",
+    "confidence_interval",
+    "estimate",
+    "make_model",
+    "run",
+    "summary",
+    "write_report",
+]
 
 # Imported on first use, so that `stdfsim --help` loads no numerical library.
 _HOMES = {
@@ -19,6 +29,8 @@ _HOMES = {
     "estimate": "stdfsim.inference.api",
     "make_model": "stdfsim.models",
     "run": "stdfsim.runner.api",
+    "summary": "stdfsim.report.api",
+    "write_report": "stdfsim.report.api",
 }
 
 

@@ -25,6 +25,23 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     return "choose from " + ", ".join(by_folded.values())
 
 
+def first_lines(lines: list[str], most: int = 50) -> str:
+    rest = [f"and {len(lines) - most:,} more"] * (len(lines) > most)
+    return "\n".join([*lines[:most], *rest])
+
+
 def describe(error: BaseException) -> str:
     """An exception on one short line."""
     return " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")[:500]
+
+
+def note_place(error: BaseException, place: str) -> None:
+    """Of users' code. It goes on the error itself, which a debugger is to see as it was raised."""
+    vars(error).setdefault("stdfsim_place", place)
+
+
+def explain(error: BaseException) -> str:
+    """An error on one line, with its place in users' code if it has one."""
+    text = str(error) if isinstance(error, InputError) else describe(error)
+    place = vars(error).get("stdfsim_place")
+    return (f"{text} ({place})" if place else text).encode(errors="replace").decode()

@@ -6,7 +6,7 @@ MAX_SAMPLE_VALUES = 30_000_000  # n × d
 MAX_THRESHOLDS = 1_000_000  # values of k for one estimator
 MAX_GRID = 1_000  # T
 MAX_REPLICATES = 100_000_000  # over all models and sample sizes of a study
-MAX_CELLS = 10_000  # models × sample sizes
+MAX_CONDITIONS = 10_000  # models × sample sizes
 MAX_REPLICATE_VALUES = 30_000_000  # estimates that one replicate computes
 MAX_REPLICATE_ROWS = 5_000_000
 
@@ -14,4 +14,4 @@ MAX_CONFIG_BYTES = 1_000_000
 MAX_CONFIG_DEPTH = 20
 MAX_CONFIG_VALUES = 100_000  # after aliases are expanded
 MAX_LABEL = 200  # characters
-MAX_ENTRIES = 1_000  # models, estimators or metrics
+MAX_ENTRIES = 1_000  # models, estimators or metrics, after sweeps

@@ -30,7 +30,7 @@ def test_examples(page, tmp_path):
         if named := re.match(r"# (\w+\.(?:py|yaml))\n", code):
             (tmp_path / named[1]).write_text(code)
         if language == "yaml":
-            assert load_study(tmp_path / named[1]).cells
+            assert load_study(tmp_path / named[1]).conditions
         elif code.startswith("make "):  # CI runs these itself
             for target in re.findall(r"^make ([\w-]+)", code, re.M):
                 assert f"\n{target}:" in (ROOT / "Makefile").read_text()

@@ -11,9 +11,9 @@ import typer
 import stdfsim
 from stdfsim.cli.catalogue import init, list_, schema
 from stdfsim.cli.estimate import estimate
+from stdfsim.cli.replicate import Replayed, replay, sample
 from stdfsim.cli.report import report
 from stdfsim.cli.run import run
-from stdfsim.cli.sample import sample
 from stdfsim.cli.summary import summary
 from stdfsim.cli.terminal import notice
 from stdfsim.errors import InputError, RunError
@@ -24,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-for command in (run, report, summary, estimate, sample, list_, init, schema):
+for command in (run, report, summary, estimate, sample, replay, list_, init, schema):
     app.command(command.__name__.rstrip("_"))(command)
 
 
@@ -53,6 +53,16 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _leave_at_once)
+    try:
+        _run_command()
+    except Replayed as carrier:
+        error = carrier.args[0]
+    else:
+        return
+    raise error
+
+
+def _run_command() -> None:
     try:
         app(prog_name="stdfsim")
     except (InputError, RunError) as error:

@@ -2,12 +2,13 @@
 
 import sys
 import time
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn
+from typing import TYPE_CHECKING
 
 from stdfsim.cli.terminal import duration, notice
 from stdfsim.runner.observer import Observer
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 # Plain lines start this far apart, and thin out to keep a night's log short.
 _LINE_SECONDS = 5.0
@@ -16,9 +17,13 @@ _LINE_SECONDS = 5.0
 class TerminalProgress(Observer):
     def __init__(self) -> None:
         self._bar: Progress | None = None
+        self._slow: str | None = None
 
     def notice(self, text: str) -> None:
         notice(text)
+
+    def caution(self, text: str) -> None:
+        notice(f"Warning: {text}")
 
     def start(self, study: str, done: int, total: int) -> None:
         self._study, self._done, self._total = study, done, total
@@ -28,6 +33,9 @@ class TerminalProgress(Observer):
         if done:
             notice(f"{study}: {done:,} of {total:,} replicates are stored; going on from there.")
         if sys.stderr.isatty():
+            from rich.console import Console
+            from rich.progress import BarColumn, Progress, TextColumn
+
             name, state = (
                 TextColumn(f"{{task.{f}}}", markup=False) for f in ("description", "fields[state]")
             )
@@ -39,13 +47,25 @@ class TerminalProgress(Observer):
         else:
             notice(f"{study}: {self._state()}")
 
+    def waiting(self) -> None:
+        import stdfsim.report.summary  # noqa: F401 (for the tables that follow the run)
+
     def advance(self, replicates: int) -> None:
         now = time.monotonic()
         self._done += replicates
         self._first = self._first or (now, self._done)
+        self._show()
+
+    def slow_call(self, text: str | None) -> None:
+        before, self._slow = self._slow, text
+        if text or before:
+            self._show(at_once=not before)
+
+    def _show(self, at_once: bool = False) -> None:
+        now = time.monotonic()
         if self._bar:
             self._bar.update(self._task, completed=self._done, state=self._state())
-        elif now - self._printed >= max(_LINE_SECONDS, (now - self._started) / 20):
+        elif at_once or now - self._printed >= max(_LINE_SECONDS, (now - self._started) / 20):
             self._printed = now
             notice(f"{self._study}: {self._state()}")
 
@@ -60,4 +80,4 @@ class TerminalProgress(Observer):
             rate = (self._done - self._first[1]) / max(time.monotonic() - self._first[0], 1e-3)
             left = duration((self._total - self._done) / rate)
             state += f", {rate:,.{0 if rate >= 10 else 2}f}/s, {left} left"
-        return state
+        return f"{state}; {self._slow}" if self._slow else state

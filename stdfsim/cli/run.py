@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from stdfsim.cli.terminal import duration, notice, print_table
+from stdfsim.output.escaping import terminal_text
 
 if TYPE_CHECKING:
     from stdfsim.runner.campaign import Campaign
@@ -33,6 +34,12 @@ def run(
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Discard the study's stored results first.")
     ] = False,
+    update: Annotated[
+        bool, typer.Option("--update", help="Discard the results of entries that changed or went.")
+    ] = False,
+    retry: Annotated[
+        bool, typer.Option("--retry", help="Compute the replicates that hold an error again.")
+    ] = False,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
     ] = None,
@@ -40,7 +47,7 @@ def run(
         str | None, typer.Option(metavar="I/M", help="Run only share I of M, counted from 0.")
     ] = None,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Project the time and disk space, and store nothing.")
+        bool, typer.Option("--dry-run", help="Say what would be kept, discarded and computed.")
     ] = False,
 ) -> None:
     """Run simulation studies, or go on with them from where they stopped.
@@ -48,12 +55,16 @@ def run(
     Example: stdfsim run student2 --replicates 1000
     """
     from stdfsim.cli.progress import TerminalProgress
-    from stdfsim.runner.campaign import Campaign, load_studies
-    from stdfsim.store.locks import Shard
+    from stdfsim.config.loading import load_studies
+    from stdfsim.runner.campaign import Campaign
+    from stdfsim.runner.streams import forgive_lost_output
+    from stdfsim.store.revision import Request
+    from stdfsim.store.shards import Shard
 
-    share = Shard.parse(shard)
+    forgive_lost_output()
+    request = Request(Shard.parse(shard), overwrite, update, retry)
     studies = load_studies(configs, replicates, seed, notice)
-    campaign = Campaign(studies, out, jobs, overwrite, scheduler, share, TerminalProgress())
+    campaign = Campaign(studies, out, request, jobs, scheduler, TerminalProgress())
     if dry_run:
         _print_projections(campaign)
         return
@@ -74,14 +85,17 @@ def run(
 def _print_outcome(outcome: "Outcome") -> None:
     from stdfsim.report.summary import summarise
     from stdfsim.report.summary_tables import text_tables
+    from stdfsim.store.reader import StoredStudy, rereading
 
-    name, folder = outcome.study.name, outcome.stored.folder
+    name, folder = outcome.study.name, outcome.folder
     if outcome.computed or outcome.abandoned or outcome.stopped_early:
         took = duration(outcome.seconds)
         notice(f"{name}: computed {outcome.computed:,} replicates in {took}, stored in {folder}")
     else:
         notice(f"{name}: nothing to compute; it is already complete in {folder}")
-    for table in text_tables(summarise(outcome.stored)):
+    for line in outcome.warning_lines():
+        notice(line)
+    for table in text_tables(rereading(lambda: summarise(StoredStudy.open(folder)))):
         print_table(table._replace(title=f"{name}/{table.title}"))
 
 
@@ -89,12 +103,20 @@ def _print_projections(campaign: "Campaign") -> None:
     from stdfsim.runner.projection import free_space, in_bytes, require_fit
 
     disk = 0.0
-    for study, projection, workers in campaign.project():
+    for study, revision, projection, workers in campaign.project():
         disk += projection.disk
+        if any((rows := revision.rows).values()):
+            retried = f", and compute {rows['retried']:,} failed ones again" * bool(rows["retried"])
+            fates = f"keep {rows['kept']:,} stored rows and discard {rows['discarded']:,}{retried}"
+            print(f"{study.name}: a run would {fates}")
+            for line in revision.changes:
+                print(f"  {terminal_text(line)}")
         print(
             f"{study.name}: {projection.replicates:,} replicates to compute, "
             f"{projection.rows:,} rows, about {duration(projection.seconds / workers)} on "
             f"{workers} worker{'s' * (workers > 1)} and {in_bytes(projection.disk)} of disk space"
         )
+        for line in projection.cells:
+            print(f"  {terminal_text(line)}")
     print(f"The disk has {in_bytes(free_space(campaign.out))} free.")
     require_fit(disk, campaign.out)

@@ -14,7 +14,7 @@ from typing import Any
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
-from stdfsim.errors import InputError
+from stdfsim.errors import InputError, first_lines
 from stdfsim.limits import MAX_CONFIG_BYTES, MAX_CONFIG_DEPTH, MAX_CONFIG_VALUES
 from stdfsim.settings import Place, Problem, shown
 from stdfsim.tables.encoding import decode
@@ -22,7 +22,10 @@ from stdfsim.tables.encoding import decode
 _NULLS = ("", "~", "null", "Null", "NULL")
 _TAGS = [f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "seq", "map")]
 _TAB = "a tab; YAML needs spaces"
-_MOST_SHOWN = 50
+
+
+class Quoted(str):
+    """Text that stood in quotes."""
 
 
 @dataclass
@@ -58,9 +61,10 @@ class Document:
         """One error that lists the faults and these problems, each with its file and line."""
         found = [*self.faults, *((self._line(p.place), str(p)) for p in problems)]
         lines = [f"{self.path}, line {line}: {cause}" for line, cause in sorted(set(found))]
-        if len(lines) > _MOST_SHOWN:
-            lines[_MOST_SHOWN:] = [f"{self.path}: and {len(lines) - _MOST_SHOWN} more errors"]
-        return InputError("\n".join(lines))
+        return InputError(first_lines(lines))
+
+    def locate(self, place: Place) -> str:
+        return f"{self.path}, line {self._line(place)}"
 
     def _line(self, place: Place) -> int:
         node = self._root
@@ -129,7 +133,8 @@ class Document:
         if event.tag is not None and event.tag not in _TAGS:
             self.faults.append((line, f"the tag {event.tag} is not supported"))
         if isinstance(event, events.ScalarEvent):
-            node.content = None if not event.style and event.value in _NULLS else event.value
+            plain = None if event.value in _NULLS else event.value
+            node.content = Quoted(event.value) if event.style else plain
             if self._code_page and not event.value.isascii() and not self.doubt:
                 self.doubt = (
                     f"{self.path}, line {line}: the file is not UTF-8, so this was read as "
@@ -153,13 +158,17 @@ class Document:
         for key, value in zip(children[::2], children[1::2], strict=True):
             if not isinstance(key.content, str):
                 self.faults.append((key.line, "a key should be a word"))
-            elif key.content == "<<" and isinstance(value.content, dict):
-                merged = value.content | merged
+            elif key.content == "<<":
+                for source in value.content if isinstance(value.content, list) else [value]:
+                    if isinstance(source.content, dict):
+                        merged = source.content | merged
+                    else:
+                        self.faults.append((key.line, "<<: should be a mapping or a list of them"))
             elif key.content in own:
                 first = own[key.content].line
                 self.faults.append((key.line, f"{key.content}: given twice, first on line {first}"))
             else:
-                own[key.content] = _Node(key.line, value.content)
+                own[str(key.content)] = _Node(key.line, value.content)
         return merged | own
 
 

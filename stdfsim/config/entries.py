@@ -1,16 +1,14 @@
 """The lists of models, estimators and metrics in a config."""
 
-import json
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from stdfsim.config.study import canonical
-from stdfsim.config.user_code import UserFunction
-from stdfsim.errors import InputError, suggest
+from stdfsim.config.sweeps import Sweep
+from stdfsim.errors import InputError, MissingExtraError, suggest
 from stdfsim.limits import MAX_ENTRIES
 from stdfsim.registry import Component, Registry
 from stdfsim.settings import Place, Problem, SettingsError, parse_label
@@ -24,6 +22,7 @@ class Entry(Generic[C]):
     component: C
     label: str
     labelled: bool  # by the user
+    swept: dict[str, Any] = field(default_factory=dict)
 
     def spec(self) -> dict[str, Any]:
         return {**self.component.spec(), "label": self.label}
@@ -42,38 +41,97 @@ class Problems(list[Problem]):
         except SettingsError as error:
             self.extend(problem.under(*place) for problem in error.problems)
         except ValueError as error:
+            if isinstance(error, MissingExtraError) and not self:
+                raise
             self.add(place, str(error))
 
 
-def read_entries(
-    key: str,
-    given: Any,
-    registry: Registry[C],
-    problems: Problems,
-    folder: Path,
-    from_function: Callable[[UserFunction, dict[str, Any]], C] | None = None,
-) -> list[Entry[C]]:
-    """The entries that are sound. What is wrong with the others goes to `problems`."""
-    items = given if isinstance(given, list) else [given]
-    if given is None or not 0 < len(items) <= MAX_ENTRIES:
-        problems.add((key,), f"should list from 1 to {MAX_ENTRIES:,} entries")
-        return []
-    entries = []
-    for position, item in enumerate(items):
-        place = (key, position) if isinstance(given, list) else (key,)
-        settings = dict(item) if isinstance(item, Mapping) else {"name": item}
-        label = None
-        if "label" in settings:
-            with problems.at(*place, "label"):
-                label = parse_label(settings.pop("label"))
-        with problems.at(*place):
-            if from_function and "function" in settings:
-                component, name = _user_component(settings, folder, from_function)
-            else:
-                component = _built_in(settings, registry)
-                name = component.name
-            entries.append(Entry(place, component, label or name, label is not None))
-    return entries
+@dataclass
+class EntryReader:
+    folder: Path
+    is_yaml: bool  # in which every value is text, until its setting says what it is
+    problems: Problems
+    notify: Callable[[Place, str], None]
+    _finder: Any = None
+
+    def read(self, key: str, given: Any, registry: Registry[C]) -> list[Entry[C]]:
+        """The entries that are sound. What is wrong with the others goes to `problems`."""
+        items = given if isinstance(given, list) else [given]
+        if given is None or not 0 < len(items) <= MAX_ENTRIES:
+            self.problems.add((key,), f"should list from 1 to {MAX_ENTRIES:,} entries")
+            return []
+        sweeps = []
+        for position, item in enumerate(items):
+            place = (key, position) if isinstance(given, list) else (key,)
+            settings = dict(item) if isinstance(item, Mapping) else {"name": item}
+            label = None
+            if "label" in settings:
+                with self.problems.at(*place, "label"):
+                    label = str(parse_label(settings.pop("label")))
+            with self.problems.at(*place):
+                sweep = Sweep(settings, None if "function" in settings else registry)
+                sweeps.append((place, label, sweep))
+        if (count := sum(sweep.size for *_, sweep in sweeps)) > MAX_ENTRIES:
+            largest = max(sweeps, key=lambda found: found[2].size)[0]
+            cause = f"the sweeps give {count:,} entries, past the limit of {MAX_ENTRIES:,}"
+            self.problems.add(largest, cause)
+            return []
+        entries = []
+        for place, label, sweep in sweeps:
+            for settings in sweep:
+                with self.problems.at(*place):
+                    component, name = self._build(settings, registry, place)
+                    swept = {path[-1]: _setting(component, path) for path in sweep.axes}
+                    entries.append(Entry(place, component, label or name, bool(label), swept))
+        return entries
+
+    def _build(
+        self, settings: dict[str, Any], registry: Registry[C], place: Place
+    ) -> tuple[C, str]:
+        if "function" in settings:
+            return self._of_user(settings, registry.kind, place)
+        component: Any
+        if registry.kind == "model" and _is_population(settings):
+            from stdfsim.config.populations import read_population
+
+            component = read_population(
+                settings, self.folder, lambda text: self.notify(place, text)
+            )
+        else:
+            component = _built_in(settings, registry)
+        return component, component.name
+
+    def _of_user(self, settings: dict[str, Any], kind: str, place: Place) -> tuple[Any, str]:
+        from stdfsim.config.user import estimator, function, metric, model
+        from stdfsim.config.user.settings import doubts, typed
+
+        if "name" in settings:
+            raise InputError("give either name or function; `label` names the entry")
+        self._finder = self._finder or function.Finder(self.folder)
+        found = self._finder.find(settings.pop("function"))
+        said = list(doubts(settings, found.loaded)) if self.is_yaml else []
+        kinds: dict[str, Any] = {
+            "model": model.UserModel,
+            "estimator": estimator.UserEstimator,
+            "metric": metric.UserMetric,
+        }
+        component = kinds[kind].build(
+            found, typed(settings, found.loaded) if self.is_yaml else settings
+        )
+        for doubt in (*said, *component.doubts()):
+            self.notify(place, doubt)
+        return component, found.name
+
+
+def _is_population(settings: dict[str, Any]) -> bool:
+    return str(settings.get("name")).strip().casefold() == "population"
+
+
+def _setting(component: Component, path: tuple[str, ...]) -> Any:
+    value: Any = component.spec()
+    for key in path:
+        value = value.get(key)
+    return canonical(value)
 
 
 def _built_in(settings: dict[str, Any], registry: Registry[C]) -> C:
@@ -86,7 +144,7 @@ def _built_in(settings: dict[str, Any], registry: Registry[C]) -> C:
     try:
         return registry.build(settings)
     except SettingsError as error:
-        if "name" not in settings and misspelt and "function" not in settings:
+        if "name" not in settings and misspelt:
             raise SettingsError(
                 Problem((key,), f"unknown key; {hint}") for key, hint in misspelt.items()
             ) from None
@@ -96,37 +154,3 @@ def _built_in(settings: dict[str, Any], registry: Registry[C]) -> C:
             else Problem(place, cause)
             for place, cause in error.problems
         ) from None
-
-
-def _user_component(
-    settings: dict[str, Any], folder: Path, build: Callable[[UserFunction, dict[str, Any]], C]
-) -> tuple[C, str]:
-    if "name" in settings:
-        raise InputError("give either name or function; `label` names the entry")
-    function = UserFunction.find(str(settings.pop("function")), folder)
-    return build(function, settings), function.name
-
-
-def told_apart(models: list[Entry[C]]) -> list[Entry[C]]:
-    """Unlabelled models of one family get their parameters as a label: student(nu=2)."""
-    uses = Counter(entry.label for entry in models)
-
-    def relabel(entry: Entry[C]) -> Entry[C]:
-        _, *parameters = canonical(entry.component.spec(defaults=False)).items()
-        if entry.labelled or uses[entry.label] == 1 or not parameters:
-            return entry
-        text = ", ".join(f"{key}={json.dumps(value)}" for key, value in parameters)
-        return replace(entry, label=f"{entry.label}({text})".replace('"', ""))
-
-    return [relabel(entry) for entry in models]
-
-
-def check_labels(
-    entries: list[Entry[C]], problems: Problems, identity: Callable[[str], str] = str
-) -> None:
-    seen = set()
-    for entry in entries:
-        if identity(entry.label) in seen:
-            cause = f"two entries have the label {entry.label!r}; give each its own `label`"
-            problems.add((*entry.place, "label") if entry.labelled else entry.place, cause)
-        seen.add(identity(entry.label))

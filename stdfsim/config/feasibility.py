@@ -2,7 +2,7 @@
 
 from stdfsim import limits
 from stdfsim.config.entries import Entry, Problems
-from stdfsim.config.study import Cell
+from stdfsim.config.study import Condition
 from stdfsim.errors import InputError
 from stdfsim.estimators import Estimator
 from stdfsim.metrics import Metric
@@ -11,23 +11,22 @@ from stdfsim.models import Model
 
 
 def check_design(
-    cells: list[Cell],
+    conditions: list[Condition],
     replicates: int,
     models: list[Entry[Model]],
     estimators: list[Entry[Estimator]],
     metrics: list[Entry[Metric]],
     problems: Problems,
-) -> None:
-    if len(cells) > limits.MAX_CELLS:
-        cause = f"{len(cells):,} pairs of model and n are past the limit of {limits.MAX_CELLS:,}"
+) -> dict[tuple[str, str], Target]:
+    """Returns the target of each metric and model, which are of use if there is no problem."""
+    if (count := len(conditions)) > limits.MAX_CONDITIONS:
+        cause = f"{count:,} pairs of model and n are past the limit of {limits.MAX_CONDITIONS:,}"
         problems.add(("n",), cause)
-        return
-    if len(cells) * replicates > limits.MAX_REPLICATES:
-        cause = (
-            f"{len(cells) * replicates:,} in all are past the limit of {limits.MAX_REPLICATES:,}"
-        )
+        return {}
+    if count * replicates > limits.MAX_REPLICATES:
+        cause = f"{count * replicates:,} in all are past the limit of {limits.MAX_REPLICATES:,}"
         problems.add(("replicates",), cause)
-    for n, d in {(cell.n, cell.d) for cell in cells}:
+    for n, d in {(condition.n, condition.d) for condition in conditions}:
         if n * d > limits.MAX_SAMPLE_VALUES:
             problems.add(
                 ("n",), f"n × d = {n * d:,} is past the limit of {limits.MAX_SAMPLE_VALUES:,}"
@@ -35,28 +34,36 @@ def check_design(
         for estimator in estimators:
             problems.extend(p.under(*estimator.place) for p in estimator.component.problems(n, d))
 
+    found = {}
     by_label = {entry.label: entry.component for entry in models}
-    for cell in {cell.model: cell for cell in sorted(cells)}.values():  # each at its largest n
-        sizes = [other.n for other in cells if other.model == cell.model]
-        model = by_label.get(cell.model)
-        targets = [_target(metric, model, cell, sizes, problems) for metric in metrics]
+    at_largest_n = {condition.model: condition for condition in sorted(conditions)}
+    for condition in at_largest_n.values():
+        sizes = [other.n for other in conditions if other.model == condition.model]
+        model = by_label.get(condition.model)
+        targets = [_target(metric, model, condition, sizes, problems) for metric in metrics]
         if not problems:
-            _check_size(cell.n, estimators, metrics, [t for t in targets if t], problems)
+            _check_size(condition.n, estimators, metrics, [t for t in targets if t], problems)
+        found |= {(m.label, condition.model): t for m, t in zip(metrics, targets, strict=True) if t}
+    return found
 
 
 def _target(
-    entry: Entry[Metric], model: Model | None, cell: Cell, sizes: list[int], problems: Problems
+    entry: Entry[Metric],
+    model: Model | None,
+    condition: Condition,
+    sizes: list[int],
+    problems: Problems,
 ) -> Target | None:
     metric = entry.component
-    if found := [p.under(*entry.place) for n in sizes for p in metric.problems(n, cell.d)]:
+    if found := [p.under(*entry.place) for n in sizes for p in metric.problems(n, condition.d)]:
         problems.extend(found)
     elif model is None and metric.needs_model:
         problems.add(entry.place, f"{metric.name} needs the truth, which real data does not have")
     else:
         try:
-            return metric.target(model, cell.d)
+            return metric.target(model, condition.d)
         except InputError as error:
-            problems.add(entry.place, f"{metric.name} cannot serve {cell.model!r}: {error}")
+            problems.add(entry.place, f"{metric.name} cannot serve {condition.model!r}: {error}")
     return None
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from stdfsim.limits import MAX_ENTRIES, MAX_N, MAX_REPLICATES
-from stdfsim.settings import Label, Settings, Whole, listed
+from stdfsim.settings import Label, Number, Settings, Whole, listed
 
 _NOT_IN_NAMES = '/\\:*?"<>|' if os.name == "nt" else "/\\"
 
@@ -56,3 +56,4 @@ class Keys(Settings):
     seed: Whole = Field(1, ge=0, description="fixes every sample")
     estimators: Any = Field("ring_agg", description="names, or mappings with settings")
     metrics: Any = Field(None, description="default: point, and l1 where d = 2")
+    timeout: Number | None = Field(None, gt=0, description="seconds for one call of your own code")

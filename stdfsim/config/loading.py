@@ -1,76 +1,119 @@
-"""From a config file to a Study, or to one error that lists all that is wrong with it."""
+"""From a config to a Study, or to one error that lists all that is wrong with it."""
 
 import hashlib
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from stdfsim.config.document import Document
-from stdfsim.config.entries import Problems, check_labels, read_entries, told_apart
+from stdfsim.config.entries import Entry, EntryReader, Problems
 from stdfsim.config.feasibility import check_design
+from stdfsim.config.given import Given
 from stdfsim.config.keys import Keys
+from stdfsim.config.labels import check_labels, told_apart, with_swept
+from stdfsim.config.locate import find_configs
 from stdfsim.config.real_data import read_observed
-from stdfsim.config.study import Cell, Study, canonical, folder_name
-from stdfsim.config.user_components import UserComponent, UserEstimator, UserModel
-from stdfsim.errors import InputError
+from stdfsim.config.study import KINDS, Condition, Study, canonical, folder_name
+from stdfsim.config.sweeps import is_sweep, swept_values
+from stdfsim.errors import InputError, MissingExtraError
 from stdfsim.estimators import ESTIMATORS
 from stdfsim.metrics import METRICS
 from stdfsim.models import MODELS
-from stdfsim.settings import Problem, SettingsError, validate
+from stdfsim.settings import Place, Problem, SettingsError, validate
+
+
+def load_studies(
+    references: Sequence[str], replicates: object, seed: object, notify: Callable[[str], None]
+) -> list[Study]:
+    """All the studies, or one error for all of their configs."""
+    configs = {
+        path.resolve(): (path, origin) for r in references for path, origin in find_configs(r)
+    }
+    studies: dict[str, Study] = {}
+    errors, skipped = [], []
+    for path, origin in configs.values():
+        try:
+            study = load_study(path, origin, replicates, seed, notify)
+        except MissingExtraError as error:
+            skipped.append(f"{origin}: {error}")
+        except InputError as error:
+            errors.append(str(error))
+        else:
+            if (first := studies.setdefault(study.name.casefold(), study)) is not study:
+                errors.append(f"{origin}: name: {first.origin} is also named {study.name!r}")
+    if errors or not studies:
+        raise InputError("\n".join(dict.fromkeys(errors or skipped or ["no config was given"])))
+    for line in skipped:
+        notify(f"Skipped {line}")
+    return list(studies.values())
 
 
 def load_study(
-    path: Path,
+    source: Path | Mapping[str, Any],
     origin: str | None = None,
     replicates: object = None,
     seed: object = None,
     notify: Callable[[str], None] = warnings.warn,
 ) -> Study:
     """Read and check a config. `replicates` and `seed` take the place of its own."""
-    document, problems, folder = Document(path), Problems(), path.parent
+    document: Document | Given
+    if isinstance(source, Path):
+        document, stem, folder = Document(source), source.stem, source.parent
+        origin = origin or str(source)
+    else:
+        document, stem, folder = Given(source), "study", Path()
     if document.doubt:
         notify(document.doubt)
-    keys = _read_keys(document.values, path.stem, _overrides(replicates, seed), problems)
-    given = [key for key in ("model", "models", "data") if key in document.values]
+
+    @cache  # once, however many entries a sweep gives
+    def notify_at(place: Place, text: str) -> None:
+        notify(f"{document.locate(place)}: {text}")
+
+    problems, values = Problems(), document.values
+    reader = EntryReader(folder, isinstance(source, Path), problems, notify_at)
+    keys = _read_keys(values, stem, _overrides(replicates, seed), problems)
+    given = [key for key in ("model", "models", "data") if key in values]
     if len(given) != 1:
         problems.add(tuple(given[1:2]), "give exactly one of model, models and data")
 
-    estimators = read_entries(
-        "estimators", keys.estimators, ESTIMATORS, problems, folder, UserEstimator.build
-    )
-    models, observed, cells = [], None, []
+    estimators = with_swept(reader.read("estimators", keys.estimators, ESTIMATORS))
+    models, observed, conditions = [], None, []
     if given == ["data"]:
         if observed := read_observed(keys, folder, problems):
-            cells = [Cell(observed.label, *observed.values.shape)]
+            conditions = [Condition(observed.label, *observed.values.shape)]
             for notice in observed.notices:
                 notify(f"{observed.source}: {notice}")
     elif given:
-        entries = document.values[given[0]]
-        models = told_apart(
-            read_entries(given[0], entries, MODELS, problems, folder, UserModel.build)
-        )
-        cells = [Cell(m.label, n, m.component.dimension) for m in models for n in keys.n or ()]
+        models = told_apart(reader.read(given[0], values[given[0]], MODELS))
+        conditions = [
+            Condition(model.label, n, model.component.dimension)
+            for model in models
+            for n in keys.n or ()
+        ]
     default_metrics = ["point"]
-    if all(cell.d == 2 for cell in cells):
+    if all(condition.d == 2 for condition in conditions):
         default_metrics.append("l1" if models else "pickands")
-    listed_metrics = document.values.get("metrics", default_metrics)
-    metrics = read_entries("metrics", listed_metrics, METRICS, problems, folder)
+    metrics = with_swept(reader.read("metrics", values.get("metrics", default_metrics), METRICS))
 
     check_labels(models, problems)
     check_labels(estimators, problems)
     check_labels(metrics, problems, lambda label: folder_name(label).casefold())
-    check_design(cells, keys.replicates or 1, models, estimators, metrics, problems)
+    targets = check_design(conditions, keys.replicates or 1, models, estimators, metrics, problems)
     if problems or document.faults:
         raise document.error(problems)
 
-    components = [*(m.component for m in models), *(e.component for e in estimators)]
-    functions = [c.function for c in components if isinstance(c, UserComponent)]
-    sources = {function.where: function.digest() for function in functions}
+    lists: tuple[list[Entry[Any]], ...] = models, estimators, metrics
+    definitions = {
+        kind: {entry.label: canonical(entry.component.definition()) for entry in entries}
+        for kind, entries in zip(KINDS, lists, strict=True)
+    }
     population: dict[str, Any] = {"models": [entry.spec() for entry in models], "n": keys.n}
     if observed:
         population = {"data": observed.spec}
-        sources[observed.source] = hashlib.sha256(observed.values.tobytes()).hexdigest()
+        contents = hashlib.sha256(observed.values.tobytes()).hexdigest()
+        definitions["models"][observed.label] = {"data": contents}
     config = {
         "name": keys.name,
         "description": keys.description,
@@ -82,14 +125,16 @@ def load_study(
     }
     return Study(
         name=str(keys.name),
-        origin=origin or str(path),
+        origin=origin,
         config=canonical(config),
-        sources=sources,
-        cells=tuple(cells),
+        conditions=tuple(conditions),
         models={entry.label: entry.component for entry in models},
         data=observed.values if observed else None,
         estimators={entry.label: entry.component for entry in estimators},
         metrics={entry.label: entry.component for entry in metrics},
+        definitions=definitions,
+        targets=targets,
+        timeout=keys.timeout,
     )
 
 
@@ -119,6 +164,10 @@ def _read_keys(
         for key in ("n", "replicates"):
             if (values | overrides).get(key) is None:
                 problems.add((key,), f"is required: {Keys.model_fields[key].description}")
+    if is_sweep(sizes := values.get("n")):
+        del values["n"]
+        with problems.at("n"):
+            values["n"] = swept_values(sizes)
     try:
         validate(Keys, values)
     except SettingsError as error:

@@ -4,6 +4,7 @@ from typing import Any
 
 from stdfsim.config.keys import Keys
 from stdfsim.config.real_data import Observed
+from stdfsim.config.sweeps import Steps, form_of
 from stdfsim.estimators import ESTIMATORS
 from stdfsim.metrics import METRICS
 from stdfsim.models import MODELS
@@ -13,6 +14,7 @@ from stdfsim.settings import NUMBER_PATTERN
 REGISTRIES: tuple[Registry[Any], ...] = (MODELS, ESTIMATORS, METRICS)
 
 _LABEL = {"type": ["string", "number"], "description": "its name in the results"}
+_SWEEP = {"$ref": "#/definitions/sweep"}
 _FUNCTION = {
     "type": "object",
     "description": "Your own code. The other keys are passed on as settings.",
@@ -29,13 +31,24 @@ def config_schema() -> dict[str, Any]:
         keys[key]["anyOf"] = [entry, {"type": "array", "items": entry, "minItems": 1}]
     keys["data"]["anyOf"] = [{"type": "string"}, _adapted(Observed.model_json_schema())]
     keys["N"] = keys["replicates"]
-    definitions: dict[str, Any] = {"typed_number": {"type": "string", "pattern": NUMBER_PATTERN}}
+    keys["n"]["anyOf"].append(_SWEEP)
+    values = {"anyOf": [{"type": "array", "minItems": 1}, _adapted(Steps.model_json_schema())]}
+    definitions: dict[str, Any] = {
+        "typed_number": {"type": "string", "pattern": NUMBER_PATTERN},
+        "sweep": {
+            "type": "object",
+            "description": "One entry for each of these values.",
+            "properties": {"sweep": values},
+            "required": ["sweep"],
+            "additionalProperties": False,
+        },
+    }
     for registry in REGISTRIES:
         names = [
             c.name for c in registry if not any(f.is_required() for f in c.model_fields.values())
         ]
         forms = [{"enum": names}, *map(_entry, registry)]
-        definitions[registry.kind] = {"anyOf": forms + [_FUNCTION] * (registry is not METRICS)}
+        definitions[registry.kind] = {"anyOf": [*forms, _FUNCTION]}
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         **schema,
@@ -47,10 +60,22 @@ def config_schema() -> dict[str, Any]:
 def _entry(component: type[Component]) -> dict[str, Any]:
     schema = _adapted(component.model_json_schema())
     name = {"const": component.name, "description": component.headline()}
+    settings = {key: _or_swept(component, key, one) for key, one in schema["properties"].items()}
     return schema | {
-        "properties": {"name": name, "label": _LABEL, **schema["properties"]},
+        "properties": {"name": name, "label": _LABEL, **settings},
         "required": ["name", *schema.get("required", ())],
     }
+
+
+def _or_swept(component: type[Component], key: str, schema: dict[str, Any]) -> dict[str, Any]:
+    notes = _notes(schema)
+    one = {word: value for word, value in schema.items() if word not in notes}
+    listed = [{"type": "array", "items": one, "minItems": 1}] * (form_of(component, key) != "list")
+    return notes | {"anyOf": [one, *listed, _SWEEP]}
+
+
+def _notes(schema: dict[str, Any]) -> dict[str, Any]:
+    return {key: schema[key] for key in ("description", "default") if key in schema}
 
 
 def _adapted(schema: Any) -> Any:
@@ -60,7 +85,7 @@ def _adapted(schema: Any) -> Any:
     if not isinstance(schema, dict):
         return schema
     schema = {key: _adapted(value) for key, value in schema.items() if key != "title"}
-    notes = {key: schema[key] for key in ("description", "default") if key in schema}
+    notes = _notes(schema)
     if kind := schema.get("x-component"):
         return notes | {"allOf": [{"$ref": f"#/definitions/{kind}"}]}
     if schema.get("type") in ("number", "integer"):

@@ -1,23 +1,28 @@
-"""A checked study: what to simulate, estimate and record."""
+"""A checked study: what to simulate, estimate and record.
+
+A *condition* is one model at one n. A *cell* is one condition, estimator and metric.
+"""
 
 import hashlib
 import json
 import re
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from stdfsim.arrays import Floats
-from stdfsim.estimators import Estimator
-from stdfsim.metrics import Metric
-from stdfsim.metrics.base import Target
-from stdfsim.models import Model
+if TYPE_CHECKING:
+    from stdfsim.arrays import Floats
+    from stdfsim.estimators import Estimator
+    from stdfsim.metrics.base import Metric, Target
+    from stdfsim.models import Model
 
-# These may change without making it another study.
+# No row depends on these.
 FREE_KEYS = ("name", "description", "replicates")
+KINDS = ("models", "estimators", "metrics")
 
 
-class Cell(NamedTuple):
+class Condition(NamedTuple):
     """One model, or the real data, at one sample size."""
 
     model: str
@@ -28,22 +33,18 @@ class Cell(NamedTuple):
 @dataclass(frozen=True)
 class Study:
     name: str
-    origin: str  # the config, as a command would name it
-    config: dict[str, Any]  # with every default filled in
-    sources: dict[str, str]  # digests of the users' code and data that it depends on
-    cells: tuple[Cell, ...]
-    models: dict[str, Model]
-    data: Floats | None  # in place of models
-    estimators: dict[str, Estimator]
-    metrics: dict[str, Metric]
-    _targets: dict[tuple[str, str], Target] = field(default_factory=dict, init=False)
-
-    def target(self, metric: str, cell: Cell) -> Target:
-        """Kept, since the truth may take a numerical integral at each point."""
-        if (metric, cell.model) not in self._targets:
-            model = self.models.get(cell.model)
-            self._targets[metric, cell.model] = self.metrics[metric].target(model, cell.d)
-        return self._targets[metric, cell.model]
+    origin: str | None  # the config, as a command would name it; None for a dict
+    config: dict[str, Any]  # with sweeps written out, and every default filled in
+    conditions: tuple[Condition, ...]
+    models: "dict[str, Model]"
+    data: "Floats | None"  # in place of models
+    estimators: "dict[str, Estimator]"
+    metrics: "dict[str, Metric]"
+    # For each of KINDS and each label, all that the entry's rows depend on.
+    definitions: dict[str, dict[str, dict[str, Any]]]
+    # By metric and model. Kept, since the truth may take a numerical integral at each point.
+    targets: "dict[tuple[str, str], Target]"
+    timeout: float | None
 
     @property
     def replicates(self) -> int:
@@ -53,10 +54,20 @@ class Study:
     def seed(self) -> int:
         return self.config["seed"]
 
-    @cached_property
-    def fingerprint(self) -> str:
-        """Equal for two studies whose rows may stand in one table."""
-        return digest([{k: v for k, v in self.config.items() if k not in FREE_KEYS}, self.sources])
+    def recorded(self, metric: str) -> "Mapping[str, Estimator]":
+        """The estimators that the metric records, by label."""
+        return self.metrics[metric].estimators(self.estimators)
+
+
+def identities(definitions: Mapping[str, Any]) -> dict[str, str]:
+    """For each label, a name that depends on the definition alone. Twins are numbered."""
+    seen: Counter[str] = Counter()
+    names = {}
+    for label, definition in definitions.items():
+        name = digest(definition)[:20]
+        seen[name] += 1
+        names[label] = name if seen[name] == 1 else f"{name}-{seen[name]}"
+    return names
 
 
 def canonical(value: Any) -> Any:

@@ -8,7 +8,7 @@ from pydantic import Field
 from stdfsim.arrays import Floats
 from stdfsim.counting.sample import Sample
 from stdfsim.estimators import Estimator
-from stdfsim.inference.interval import MIN_ROWS, interval
+from stdfsim.inference.interval import MIN_ROWS, interval_of
 from stdfsim.metrics.base import METRICS, Target
 from stdfsim.metrics.point import AtPoints
 from stdfsim.settings import Number, Problem
@@ -28,10 +28,7 @@ class Coverage(AtPoints):
             yield Problem((), f"an interval needs n ≥ {MIN_ROWS}, not n = {n}")
 
     def measure(self, sample: Sample, estimator: Estimator, target: Target) -> Floats:
-        if own := estimator.own_interval(sample, target.x, self.level):
-            return np.hstack(own)
-        estimate = estimator.evaluate(sample, target.x)
-        return np.hstack([estimate, *interval(sample, target.x, estimate, self.level)])
+        return np.hstack(interval_of(estimator, sample, target.x, self.level))
 
     def columns(self, measured: Floats, target: Target) -> dict[str, Floats]:
         estimate, lower, upper = np.hsplit(measured, 3)

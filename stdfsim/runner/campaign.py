@@ -2,91 +2,78 @@
 
 import os
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path
 
-from stdfsim.config.loading import load_study
-from stdfsim.config.locate import find_configs
 from stdfsim.config.study import Study
 from stdfsim.counting.compiling import compile_kernels
-from stdfsim.errors import InputError, MissingExtraError, RunError
-from stdfsim.runner.cluster import ClusterExecutor
-from stdfsim.runner.dispatch import Runner
+from stdfsim.counting.sample import Sample
+from stdfsim.errors import InputError, RunError
+from stdfsim.runner.dispatch import Dispatcher
 from stdfsim.runner.executor import Executor
-from stdfsim.runner.local import LocalExecutor, usable_cores
+from stdfsim.runner.missing import missing_work
 from stdfsim.runner.observer import Observer
 from stdfsim.runner.outcome import Outcome
 from stdfsim.runner.projection import Projection, project, require_space
-from stdfsim.runner.replicates import Task
-from stdfsim.runner.schedule import Schedule, missing_work
-from stdfsim.store.locks import Shard
-from stdfsim.store.writer import existing_results, open_store
+from stdfsim.runner.schedule import Schedule
+from stdfsim.runner.tasks import Task
+from stdfsim.store.reader import rereading
+from stdfsim.store.revision import Request, Revision
+from stdfsim.store.shards import Shard
+from stdfsim.store.writer import open_store
 
 _MOST_JOBS = 1024
-
-
-def load_studies(
-    references: Sequence[str], replicates: object, seed: object, notify: Callable[[str], None]
-) -> list[Study]:
-    """All the studies, or one error for all of their configs."""
-    configs = {
-        path.resolve(): (path, origin) for r in references for path, origin in find_configs(r)
-    }
-    studies: dict[str, Study] = {}
-    errors, skipped = [], []
-    for path, origin in configs.values():
-        try:
-            study = load_study(path, origin, replicates, seed, notify)
-        except MissingExtraError as error:
-            skipped.append(f"{origin}: {error}")
-        except InputError as error:
-            errors.append(str(error))
-        else:
-            if (first := studies.setdefault(study.name.casefold(), study)) is not study:
-                errors.append(f"{origin}: name: {first.origin} is also named {study.name!r}")
-    if errors or not studies:
-        raise InputError("\n".join(dict.fromkeys(errors or skipped or ["no config was given"])))
-    for line in skipped:
-        notify(f"Skipped {line}")
-    return list(studies.values())
 
 
 @dataclass
 class Campaign:
     studies: list[Study]
     out: Path
+    request: Request
     jobs: int | None
-    overwrite: bool
     scheduler: str | None
-    shard: Shard
     observer: Observer
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs not in range(1, _MOST_JOBS + 1):
             raise InputError(f"--jobs: should be from 1 to {_MOST_JOBS}, not {self.jobs}")
-        if self.overwrite and self.shard != Shard():
+        if self.request.overwrite and self.request.shard != Shard():
             raise InputError(
                 "--overwrite with --shard would let each shard discard the others' results; "
                 "delete the study's folder before the shards start"
             )
+        self._plans: list[tuple[Study, Revision, list[Task]]] = []
+        refusals = []
         for study in self.studies:
-            _require_writable(self.out / study.name)
-        self._work = [(study, self._missing(study)) for study in self.studies]
+            _require_writable(folder := self.out / study.name)
+            try:
+                revision = rereading(partial(Revision, study, folder, self.request))
+            except InputError as error:
+                refusals.append(str(error))
+            else:
+                self._plans.append(
+                    (study, revision, missing_work(study, revision, self.request.shard))
+                )
+        if refusals:
+            raise InputError("\n".join(refusals))
 
-    def project(self) -> Iterator[tuple[Study, Projection, int]]:
-        """Each study's projection, and the workers that would share it."""
-        with closing(self._executor()) as executor:
-            for study, tasks in self._work:
-                yield study, project(study, tasks, executor), executor.workers()
+    def project(self) -> Iterator[tuple[Study, Revision, Projection, int]]:
+        """What a run would keep and compute, and the workers that would share that."""
+        with self._closing():
+            for study, revision, tasks in self._plans:
+                executor = self._executor
+                yield study, revision, project(study, tasks, executor), executor.workers()
 
     def run(self) -> Iterator[Outcome]:
-        with closing(self._executor()) as executor:
-            require_space(self._work, self.out, executor)
+        with self._closing():
+            if work := [(study, tasks) for study, _, tasks in self._plans if tasks]:
+                require_space(work, self.out, self._executor)
             for study in self.studies:
                 try:
-                    outcome = self._run(study, executor)
+                    outcome = self._run(study)
                 except OSError as error:
                     raise RunError(
                         f"{self.out / study.name}: cannot write the results: "
@@ -95,35 +82,63 @@ class Campaign:
                     ) from None
                 yield outcome
 
-    def _missing(self, study: Study) -> list[Task]:
-        stored = existing_results(study, self.out / study.name, self.overwrite)
-        return missing_work(study, None if self.overwrite else stored, self.shard)
-
+    @cached_property
     def _executor(self) -> Executor:
+        """Made when first needed, so that a run with nothing to do loads no engine."""
         if self.scheduler is not None:
-            return ClusterExecutor(self.scheduler, self.observer.notice)
-        if any(tasks for _, tasks in self._work):
-            compile_kernels(self.observer.notice)
-        return LocalExecutor(self.jobs or usable_cores())
+            from stdfsim.runner.cluster import ClusterExecutor
 
-    def _run(self, study: Study, executor: Executor) -> Outcome:
-        started = time.perf_counter()
-        with open_store(study, self.out / study.name, self.shard, self.overwrite) as store:
+            return ClusterExecutor(self.scheduler, self.observer.notice)
+        from stdfsim.runner.local import LocalExecutor
+        from stdfsim.runner.pools import usable_cores
+
+        return LocalExecutor(self.jobs or usable_cores(), compile_kernels(self.observer.notice))
+
+    @contextmanager
+    def _closing(self) -> Iterator[None]:
+        try:
+            yield
+        finally:
+            if executor := vars(self).pop("_executor", None):
+                executor.close()
+
+    def _run(self, study: Study) -> Outcome:
+        started, folder, shard = time.perf_counter(), self.out / study.name, self.request.shard
+        with open_store(study, folder, self.request) as store:
+            if lines := store.revision.changes:
+                rows = store.revision.rows["discarded"]
+                self.observer.notice(
+                    "\n  ".join([f"{study.name}: discarded {rows:,} rows.", *lines])
+                )
             # Asked again under the lock, since another run may have gone on meanwhile.
-            schedule = Schedule(missing_work(study, store.stored, self.shard))
-            runner = Runner(study, schedule, store, executor, self.observer)
-            if schedule.left:
-                own = range(self.shard.first, study.replicates, self.shard.step)
-                total = len(own) * len(study.cells)
-                self.observer.start(study.name, total - schedule.left, total)
-                try:
-                    runner.run()
-                finally:
-                    self.observer.stop()
+            schedule = Schedule(missing_work(study, store.revision, shard))
+            if not schedule.left:
+                return Outcome(study, folder, time.perf_counter() - started)
+            self._tell_cautions(study)
+            run = Dispatcher(study, schedule, store, self._executor, self.observer)
+            total = len(range(shard.first, study.replicates, shard.step)) * len(study.conditions)
+            self.observer.start(study.name, total - schedule.left, total)
+            try:
+                run.run()
+            finally:
+                self.observer.stop()
         seconds = time.perf_counter() - started
         return Outcome(
-            study, store.stored, runner.computed, seconds, runner.stopped_early, schedule.abandoned
+            study,
+            folder,
+            seconds,
+            run.computed,
+            run.stopped_early,
+            schedule.abandoned,
+            run.warnings,
         )
+
+    def _tell_cautions(self, study: Study) -> None:
+        if study.data is not None:
+            sample = Sample(study.data)
+            said = (text for each in study.estimators.values() for text in each.cautions(sample))
+            for text in dict.fromkeys(said):
+                self.observer.caution(f"{study.name}: {text}")
 
 
 def _require_writable(folder: Path) -> None:

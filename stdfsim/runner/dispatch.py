@@ -1,6 +1,5 @@
 """Keeps the workers busy and the store up to date, until a study is done or has to stop."""
 
-import pickle
 import signal
 import threading
 from collections.abc import Iterator
@@ -10,17 +9,19 @@ from dataclasses import dataclass, field
 from stdfsim.config.study import Study
 from stdfsim.runner.executor import Executor
 from stdfsim.runner.observer import Observer
-from stdfsim.runner.replicates import Result, Task
 from stdfsim.runner.schedule import Schedule
+from stdfsim.runner.tasks import Parcel, Result, Setback, Task, user_entries
 from stdfsim.store.writer import Store
 
-# A study stops early after this many replicates, and one of each cell, in which nothing worked.
+# A study stops early after this many replicates, and one of each condition, if nothing worked.
 _HOPELESS_REPLICATES = 20
-_HOPELESS_DEATHS = 12  # in a row, or three for each worker if that is more
+_HOPELESS_SETBACKS = 12  # in a row, or three for each worker if that is more
+# A call is slow after so many seconds, and so many times the length of a whole replicate.
+_SLOW_SECONDS, _SLOW_FACTOR = 3.0, 10
 
 
 @dataclass
-class Runner:
+class Dispatcher:
     study: Study
     schedule: Schedule
     store: Store
@@ -28,68 +29,98 @@ class Runner:
     observer: Observer
     computed: int = 0
     stopped_early: str | None = None
+    warnings: dict[str, tuple[int, str]] = field(default_factory=dict)
     _under_way: int = 0
-    _deaths_in_a_row: int = 0
+    _setbacks_in_a_row: int = 0
     _worked: bool = False
     _warned: bool = False
-    _cells_seen: set[int] = field(default_factory=set)
+    _conditions_seen: set[int] = field(default_factory=set)
 
     def run(self) -> None:
         """What has been computed is stored, however this ends."""
-        pickled = pickle.dumps(self.study)
+        parcel = Parcel.of(self.study)
         with _deferred_interrupts() as interrupted:
             try:
-                self._submit(pickled)
+                self._submit(parcel)
+                self.observer.waiting()
                 while self._under_way and not self.stopped_early and not interrupted.is_set():
-                    ended = self.executor.collect(timeout=0.1)
-                    self._under_way -= len(ended)
-                    for task, result in ended:
-                        if result:
-                            self._finished(task, result)
-                        elif not interrupted.is_set():
-                            self._lost(task)
-                    try:
-                        if not interrupted.is_set():
-                            self._submit(pickled)  # before the disk, so that no worker waits for it
-                    finally:
-                        for _, result in ended:
-                            if result:
-                                self.store.add(result.cell, result.replicates[0], result.parts)
-                    self.store.flush_if_due()
+                    self._step(parcel, interrupted)
             finally:
                 self.executor.cancel()
-                self.store.flush()
+                self.store.publish_all()
 
-    def _submit(self, pickled: bytes) -> None:
+    def _step(self, parcel: Parcel, interrupted: threading.Event) -> None:
+        ended = self.executor.collect(timeout=0.1)
+        self._under_way -= len(ended)
+        for task, answer in ended:
+            if isinstance(answer, Result):
+                self._finished(task, answer)
+            elif not interrupted.is_set():
+                self._lost(task, answer)
+        try:
+            if not interrupted.is_set() and not self.stopped_early:
+                self._submit(parcel)  # before the disk, so that no worker waits for it
+        finally:
+            for task, answer in ended:
+                if isinstance(answer, Result):
+                    self.store.add(task.condition, answer.parts)
+        self.store.save_if_due()
+        self.observer.slow_call(self._slowest_call())
+
+    def _submit(self, parcel: Parcel) -> None:
         capacity = self.executor.capacity()
         while self._under_way < capacity and (task := self.schedule.take(capacity)):
-            self.executor.submit(pickled, task, self.store.scratch)
+            self.executor.submit(parcel, task, self.store.scratch)
             self._under_way += 1
 
     def _finished(self, task: Task, result: Result) -> None:
         self.schedule.finished(task, result)
-        self.computed += len(result.replicates)
-        self.observer.advance(len(result.replicates))
-        self._deaths_in_a_row = 0
+        self.computed += result.done
+        self.observer.advance(result.done)
+        self._setbacks_in_a_row = 0
         self._worked |= result.recorded_any
-        self._cells_seen.add(task.cell)
+        self._conditions_seen.add(task.condition)
+        for kind, (count, text) in result.warnings.items():
+            seen, first = self.warnings.get(kind, (0, text))
+            self.warnings[kind] = seen + count, first
         if result.first_error and not self._warned:
             self._warned = True
             self.observer.notice(f"A replicate failed, and the run goes on: {result.first_error}")
-        hopeless = self.computed >= _HOPELESS_REPLICATES and self._cells_seen == self.schedule.cells
-        if hopeless and not self._worked and self.schedule.left:
+        tried_all = self._conditions_seen == self.schedule.conditions
+        hopeless = tried_all and self.computed >= _HOPELESS_REPLICATES and not self._worked
+        # Beside stored rows that worked it goes on, as one clean run of the whole study would.
+        if hopeless and self.schedule.left and not self.store.revision.holds_estimates:
             self.stopped_early = f"everything failed in the first {self.computed} replicates"
 
-    def _lost(self, task: Task) -> None:
-        self.schedule.lost(task)
-        self._deaths_in_a_row += 1
-        if self._deaths_in_a_row == 1:
-            self.observer.notice("A worker died. Its replicates will be run again.")
-        if self._deaths_in_a_row >= max(_HOPELESS_DEATHS, 3 * self.executor.capacity()):
-            self.stopped_early = (
-                f"{self._deaths_in_a_row} workers died in a row; "
-                "if memory is short, try fewer --jobs"
+    def _lost(self, task: Task, setback: Setback) -> None:
+        self.schedule.lost(task, setback)
+        if setback.overdue:
+            return
+        self._setbacks_in_a_row += 1
+        if self._setbacks_in_a_row == 1:
+            event = (
+                f"ran short of memory or disk ({setback.trouble})" if setback.trouble else "died"
             )
+            self.observer.notice(f"A worker {event}. Its replicates will be run again.")
+        if (count := self._setbacks_in_a_row) >= max(
+            _HOPELESS_SETBACKS, 3 * self.executor.capacity()
+        ):
+            event = f"tasks in a row met {setback.trouble}" if setback.trouble else ""
+            self.stopped_early = (
+                f"{count} {event or 'workers died in a row'}; the rest is undone, not failed. "
+                "If memory is short, try fewer --jobs"
+            )
+
+    def _slowest_call(self) -> str | None:
+        each = self.schedule.seconds_each
+        for task, call, seconds in sorted(self.executor.calls(), key=lambda found: -found[2]):
+            usual = each.get(task.condition) or max(each.values(), default=_SLOW_SECONDS / 3)
+            if seconds > max(_SLOW_SECONDS, _SLOW_FACTOR * usual):
+                label = user_entries(self.study)[call.entry][0]
+                model, n, _ = self.study.conditions[task.condition]
+                where = f"replicate {call.replicate} of {model} at n = {n}"
+                return f"{label} has been at {where} for {seconds:.0f} s"
+        return None
 
 
 @contextmanager

@@ -3,7 +3,9 @@
 from pathlib import Path
 from typing import Protocol
 
-from stdfsim.runner.replicates import Result, Task
+from stdfsim.runner.tasks import Call, Parcel, Result, Setback, Task
+
+Ended = list[tuple[Task, Result | Setback]]
 
 
 class Executor(Protocol):
@@ -13,11 +15,14 @@ class Executor(Protocol):
     def capacity(self) -> int:
         """How many tasks to keep under way."""
 
-    def submit(self, study: bytes, task: Task, scratch: Path) -> None:
-        """Start a task of the pickled study. `scratch` is a folder on this machine."""
+    def submit(self, study: Parcel, task: Task, scratch: Path) -> None:
+        """Start a task. `scratch` is a folder on this machine."""
 
-    def collect(self, timeout: float) -> list[tuple[Task, Result | None]]:
-        """The tasks that have ended, with None for one whose worker died."""
+    def collect(self, timeout: float) -> Ended:
+        """The tasks that have ended."""
+
+    def calls(self) -> list[tuple[Task, Call, float]]:
+        """The calls of users' code that are under way, with their seconds so far."""
 
     def cancel(self) -> None:
         """Drop the tasks that are under way."""

@@ -1,44 +1,48 @@
-"""Worker processes on this machine. They start afresh on every system, as `spawn` does."""
+"""Runs tasks in worker processes on this machine."""
 
-import os
 import pickle
-import signal
-import threading
-import time
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
-from functools import cache
-from multiprocessing import resource_tracker
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
-import loky
 import psutil
-from loky.backend import resource_tracker as loky_tracker
 
-from stdfsim.runner.replicates import Result, Task, compute
-
-_ONE_THREAD = dict.fromkeys(
-    [f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")]
-    + ["VECLIB_MAXIMUM_THREADS"],
-    "1",
-)
+from stdfsim.runner.beacon import Beacon
+from stdfsim.runner.executor import Ended
+from stdfsim.runner.pools import interrupts_held, new_pool
+from stdfsim.runner.tasks import Call, Parcel, Result, Setback, Task
+from stdfsim.runner.worker import compute_to
 
 
-def usable_cores() -> int:
-    """Within the affinity mask and the container's quota."""
-    return loky.cpu_count()
+class _Worker:
+    """A pool of one, since a death breaks a whole pool and hides whose task it was."""
+
+    def __init__(self, path: Path, env: Mapping[str, str]) -> None:
+        self.pool, self.path, self.beacon = new_pool(1, env), path, Beacon(path)
+
+    def kill(self) -> None:
+        self.pool.shutdown(kill_workers=True)
+
+
+class _Job(NamedTuple):
+    worker: _Worker
+    task: Task
+    spool: Path
+    timeout: float | None
 
 
 class LocalExecutor:
-    """One pool for each worker, since a death breaks a whole pool and hides whose task it was."""
-
-    def __init__(self, jobs: int) -> None:
-        self._jobs = jobs
-        self._idle: list[loky.ProcessPoolExecutor] = []
-        self._busy: dict[Future, tuple[loky.ProcessPoolExecutor, Task, Path]] = {}
+    def __init__(self, jobs: int, env: Mapping[str, str]) -> None:
+        self._jobs, self._env = jobs, env
+        self._idle: list[_Worker] = []
+        self._busy: dict[Future, _Job] = {}
         self._submitted = 0
+        # Not beside the results: a network file system may have no shared memory.
+        self._beacons = tempfile.TemporaryDirectory(prefix="stdfsim-", ignore_cleanup_errors=True)
 
     def workers(self) -> int:
         return self._jobs
@@ -46,92 +50,66 @@ class LocalExecutor:
     def capacity(self) -> int:
         return self._jobs
 
-    def submit(self, study: bytes, task: Task, scratch: Path) -> None:
-        self._submitted += 1
-        spool = scratch / f"result-{self._submitted}"
+    def submit(self, study: Parcel, task: Task, scratch: Path) -> None:
+        if not (study_file := scratch / f"study-{study.key}").exists():
+            study_file.write_bytes(study.content)
         while True:
-            pool = self._idle.pop() if self._idle else _new_pool()
+            self._submitted += 1
+            spool = scratch / f"result-{self._submitted}"
+            path = Path(self._beacons.name, str(self._submitted))
+            worker = self._idle.pop() if self._idle else _Worker(path, self._env)
+            worker.beacon.clear()
             try:
-                with _interrupts_held():
-                    self._busy[pool.submit(_compute_to, spool, study, task)] = pool, task, spool
+                with interrupts_held():
+                    future = worker.pool.submit(compute_to, spool, study_file, worker.path, task)
+                self._busy[future] = _Job(worker, task, spool, study.timeout)
                 return
             except BrokenProcessPool:  # it died while idle
-                pool.shutdown(kill_workers=True)
+                worker.kill()
 
-    def collect(self, timeout: float) -> list[tuple[Task, Result | None]]:
-        ended: list[tuple[Task, Result | None]] = []
-        for future in wait(self._busy, timeout, FIRST_COMPLETED).done:
-            pool, task, spool = self._busy.pop(future)
-            if isinstance(future.exception(), BrokenProcessPool):
-                pool.shutdown(kill_workers=True)
-                ended.append((task, None))
-            else:
-                self._idle.append(pool)
-                future.result()
-                ended.append((task, pickle.loads(spool.read_bytes())))
-            spool.unlink(missing_ok=True)
+    def collect(self, timeout: float) -> Ended:
+        wait(self._busy, timeout, FIRST_COMPLETED)
+        ended = []
+        for future, job in list(self._busy.items()):
+            if answer := self._answer(future, job):
+                del self._busy[future]
+                job.spool.unlink(missing_ok=True)
+                ended.append((job.task, answer))
         return ended
+
+    def _answer(self, future: Future, job: _Job) -> Result | Setback | None:
+        done, signal = future.done(), job.worker.beacon.read()
+        if done and not isinstance(future.exception(), BrokenProcessPool):
+            future.result()
+            self._idle.append(job.worker)
+            return pickle.loads(job.spool.read_bytes())
+        # The pool misses a death while the children of users' code hold the worker's pipes.
+        if done or (signal.entry >= 0 and _is_dead(signal.pid)):
+            job.worker.kill()
+            return Setback(signal.replicate if signal.pid else None)
+        if job.timeout and signal.seconds > job.timeout:
+            job.worker.kill()
+            return Setback(signal.replicate, overdue=Call(signal.replicate, signal.entry))
+        return None
+
+    def calls(self) -> list[tuple[Task, Call, float]]:
+        signals = ((job.task, job.worker.beacon.read()) for job in self._busy.values())
+        return [
+            (task, Call(s.replicate, s.entry), s.seconds) for task, s in signals if s.entry >= 0
+        ]
 
     def cancel(self) -> None:
         while self._busy:
-            self._busy.popitem()[1][0].shutdown(kill_workers=True)
+            self._busy.popitem()[1].worker.kill()
 
     def close(self) -> None:
         self.cancel()
         while self._idle:
-            self._idle.pop().shutdown(kill_workers=True)
+            self._idle.pop().kill()
+        self._beacons.cleanup()
 
 
-@cache
-def _start_trackers() -> None:
-    """Start the processes that free a pool's semaphores, and keep them from warning as they do."""
-    given = os.environ.get("PYTHONWARNINGS")
-    os.environ["PYTHONWARNINGS"] = "ignore"
-    try:
-        loky_tracker.ensure_running()
-        if os.name == "posix":
-            resource_tracker.ensure_running()
-    finally:
-        del os.environ["PYTHONWARNINGS"]
-        os.environ.update({} if given is None else {"PYTHONWARNINGS": given})
-
-
-def _new_pool() -> loky.ProcessPoolExecutor:
-    _start_trackers()
-    # PYTHONFAULTHANDLER keeps loky from printing a stack for a worker that crashes.
-    env = _ONE_THREAD | {"PYTHONFAULTHANDLER": ""}
-    return loky.ProcessPoolExecutor(1, initializer=_start_worker, initargs=(os.getpid(),), env=env)
-
-
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """A worker inherits this mask, so Ctrl-C cannot break into its start-up."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    resource_tracker.ensure_running()  # which would lift the mask
-    previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
-
-
-def _start_worker(parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.dup2(2, 1)  # what a user's function prints is no result
-    threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
-
-
-def _die_with(parent: int) -> None:
-    try:
-        process = psutil.Process(parent)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.3)
-    finally:
-        os._exit(1)
-
-
-def _compute_to(spool: Path, study: bytes, task: Task) -> None:
-    """Through a file: a worker killed halfway through a long message would hang its pool."""
-    spool.write_bytes(pickle.dumps(compute(study, task)))
+def _is_dead(pid: int) -> bool:
+    with suppress(psutil.NoSuchProcess):
+        return bool(psutil.Process(pid).status() == psutil.STATUS_ZOMBIE)
+    return True

@@ -1,17 +1,29 @@
 """How a run tells of its progress, without knowing of a terminal."""
 
+import warnings
+
 
 class Observer:
-    """Says nothing. The command line overrides it."""
+    """Says nothing of progress. The command line overrides it."""
 
     def notice(self, text: str) -> None:
         pass
 
+    def caution(self, text: str) -> None:
+        """What bears on the results. It is told even where progress is not."""
+        warnings.warn(text, stacklevel=2)
+
     def start(self, study: str, done: int, total: int) -> None:
         pass
 
+    def waiting(self) -> None:
+        """The workers are starting, which leaves a moment for other things."""
+
     def advance(self, replicates: int) -> None:
         pass
+
+    def slow_call(self, text: str | None) -> None:
+        """A call of users' code that takes far longer than the others, or None if none does."""
 
     def stop(self) -> None:
         pass

@@ -1,21 +1,31 @@
 """How a study's run ended."""
 
 import shlex
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 
 from stdfsim.config.study import Study
 from stdfsim.runner.schedule import ATTEMPTS
-from stdfsim.store.reader import StoredStudy
+from stdfsim.runner.tasks import Setback
+from stdfsim.store.reader import StoredStudy, rereading
 
 
 @dataclass(frozen=True)
 class Outcome:
     study: Study
-    stored: StoredStudy
-    computed: int
+    folder: Path
     seconds: float
-    stopped_early: str | None
-    abandoned: list[tuple[int, int]]
+    computed: int = 0
+    stopped_early: str | None = None
+    abandoned: dict[tuple[int, int], Setback] = field(default_factory=dict)
+    warnings: dict[str, tuple[int, str]] = field(default_factory=dict)
+
+    def warning_lines(self) -> list[str]:
+        by_count = sorted(self.warnings.items(), key=lambda item: -item[1][0])
+        return [
+            f"{self.study.name}: {kind}, {count:,} time{'s' * (count != 1)}: {text}"
+            for kind, (count, text) in by_count
+        ]
 
     def troubles(self) -> list[str]:
         """What went wrong, in this run or in the stored results of an earlier one."""
@@ -23,35 +33,44 @@ class Outcome:
         if self.stopped_early:
             lines.append(f"stopped early: {self.stopped_early}.")
         if self.abandoned:
-            cell, replicate = min(self.abandoned)
+            condition, replicate = min(self.abandoned)
+            model, n, _ = self.study.conditions[condition]
+            trouble = self.abandoned[condition, replicate].trouble
+            event = f"met {trouble}" if trouble else "killed a worker"
             lines.append(
-                f"{_count(len(self.abandoned))} killed a worker {ATTEMPTS} times and stayed "
-                "undone; the same command tries again. "
-                f"The first is {self._where(cell, replicate)}.\n"
-                f"  Its sample: {self._sample_command(cell, replicate)}"
+                f"{_count(len(self.abandoned))} {event} {ATTEMPTS} times and stayed undone; "
+                f"the same command tries again. The first is {_where(model, n, replicate)}."
+                + self._commands(model, n, replicate)
             )
-        count, first = self.stored.failures()
+        count, first = rereading(lambda: StoredStudy.open(self.folder).failures())
         if first:
+            model, n, _ = first.condition
             lines.append(
-                f"{_count(count)} failed; the column `error` holds each cause. The first is "
-                f"{self._where(first.cell, first.replicate)}, estimator {first.estimator}:\n"
-                f"  {first.error}\n"
-                f"  Its sample: {self._sample_command(first.cell, first.replicate)}"
+                f"{_count(count)} failed; the column `error` holds each cause, and --retry "
+                f"tries them again. The first is {_where(model, n, first.replicate)}, estimator "
+                f"{first.estimator}:\n  {first.error}"
+                + self._commands(model, n, first.replicate, "--estimator", first.estimator)
             )
         return [f"{self.study.name}: {line}" for line in lines]
 
-    def _where(self, cell: int, replicate: int) -> str:
-        model, n, _ = self.study.cells[cell]
-        return f"replicate {replicate} of {model} at n = {n}"
-
-    def _sample_command(self, cell: int, replicate: int) -> str:
+    def _commands(self, model: str, n: int, replicate: int, *estimator: str) -> str:
         study = self.study
-        words = ["stdfsim", "sample", study.origin, "--replicate", str(replicate)]
+        if study.origin is None:
+            return ""
+        words = [study.origin, "--replicate", str(replicate)]
         if len(study.models) > 1:
-            words += ["--model", study.cells[cell].model]
+            words += ["--model", model]
         if len(study.config.get("n", ())) > 1:
-            words += ["--n", str(study.cells[cell].n)]
-        return shlex.join([*words, "--seed", str(study.seed)])
+            words += ["--n", str(n)]
+        words += ["--seed", str(study.seed)]
+        return (
+            f"\n  Its sample: stdfsim sample {shlex.join(words)}"
+            f"\n  Its traceback: stdfsim replay {shlex.join([*words, *estimator])}"
+        )
+
+
+def _where(model: str, n: int, replicate: int) -> str:
+    return f"replicate {replicate} of {model} at n = {n}"
 
 
 def _count(replicates: int) -> str:

@@ -1,8 +1,9 @@
 """The time and disk space that a study will take, from a short trial that stores nothing."""
 
-import pickle
 import shutil
 import tempfile
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,11 +13,12 @@ import pyarrow.parquet as pq
 from stdfsim.config.study import Study
 from stdfsim.errors import InputError, RunError
 from stdfsim.runner.executor import Executor
-from stdfsim.runner.replicates import Result, Task
 from stdfsim.runner.rows import Recorder
+from stdfsim.runner.tasks import Parcel, Result, Task
 
-_TRIED_CELLS = 60
+_TRIED_TASKS = 60
 _TRIAL_SECONDS = 1.0
+_MOST_LINES = 20
 # No row without an error takes more, so a study that fits at this size needs no trial.
 _MOST_BYTES_PER_ROW = 80
 
@@ -27,30 +29,52 @@ class Projection:
     rows: int
     seconds: float  # on one worker
     disk: float
+    cells: tuple[str, ...] = ()  # in words, what is to be computed
 
 
 def count_rows(study: Study, tasks: list[Task]) -> int:
-    pairs = {(task.cell, metric) for task in tasks for metric in task.metrics}
-    each = {(c, metric): Recorder(study, study.cells[c], metric).rows for c, metric in pairs}
-    return sum(len(t.replicates) * each[t.cell, metric] for t in tasks for metric in t.metrics)
+    return sum(
+        len(task.replicates) * Recorder(study, study.conditions[task.condition], *cells).rows
+        for task in tasks
+        for cells in task.cells.items()
+    )
 
 
 def project(study: Study, tasks: list[Task], executor: Executor) -> Projection:
     replicates = sum(len(task.replicates) for task in tasks)
     if not tasks:
         return Projection(0, 0, 0.0, 0.0)
-    by_size = sorted(tasks, key=lambda task: study.cells[task.cell].n)
-    tried = by_size[:: -(-len(tasks) // _TRIED_CELLS)]
-    seconds = disk = 0.0
+    by_size = sorted(tasks, key=lambda task: study.conditions[task.condition].n)
+    tried = by_size[:: -(-len(tasks) // _TRIED_TASKS)]
+    parcel, seconds, disk = Parcel.of(study), 0.0, 0.0
     with tempfile.TemporaryDirectory() as scratch:
         for task in tried:
-            result = _trial(study, task, _TRIAL_SECONDS / len(tried), executor, Path(scratch))
-            factor = len(task.replicates) / len(result.replicates)
+            result = _trial(parcel, task, _TRIAL_SECONDS / len(tried), executor, Path(scratch))
+            factor = len(task.replicates) / result.done
             seconds += factor * result.seconds
-            disk += factor * sum(_data_bytes(content) for content, _ in result.parts.values())
+            disk += factor * sum(map(_data_bytes, result.parts.values()))
     rows = count_rows(study, tasks)
     seconds *= replicates / sum(len(task.replicates) for task in tried)
-    return Projection(replicates, rows, seconds, disk * rows / count_rows(study, tried))
+    disk *= rows / count_rows(study, tried)
+    return Projection(replicates, rows, seconds, disk, _in_words(study, tasks))
+
+
+def _in_words(study: Study, tasks: list[Task]) -> tuple[str, ...]:
+    """A line for the conditions that lack the same cells in as many replicates."""
+    groups = defaultdict(list)
+    for task in tasks:
+        estimators = _some(label for labels in task.cells.values() for label in labels)
+        cells = f"{estimators} by {_some(task.cells)}"
+        groups[len(task.replicates), cells].append(study.conditions[task.condition])
+    return tuple(
+        f"{count:,} of {cells}, for " + _some(f"{model} at n = {n}" for model, n, _ in conditions)
+        for (count, cells), conditions in list(groups.items())[:_MOST_LINES]
+    )
+
+
+def _some(names: Iterable[str]) -> str:
+    shown = list(dict.fromkeys(names))
+    return ", ".join(shown[:6]) + f" and {len(shown) - 6} more" * (len(shown) > 6)
 
 
 def require_space(work: list[tuple[Study, list[Task]]], out: Path, executor: Executor) -> None:
@@ -77,22 +101,21 @@ def in_bytes(size: float) -> str:
     return f"{size / 1000**power:.1f} {' kMGTP'[power]}B"
 
 
-def _trial(study: Study, task: Task, seconds: float, executor: Executor, scratch: Path) -> Result:
-    """Longer and longer tasks, since the first ones also pay for loading the kernels."""
-    size = 1
-    for _ in range(3):
-        executor.submit(
-            pickle.dumps(study), replace(task, replicates=task.replicates[:size]), scratch
-        )
+def _trial(study: Parcel, task: Task, seconds: float, executor: Executor, scratch: Path) -> Result:
+    """Longer and longer tasks, since the first ones also pay for what is loaded on first use."""
+    size, rounds = 1, 0
+    while True:
+        executor.submit(study, replace(task, replicates=task.replicates[:size]), scratch)
         while not (ended := executor.collect(timeout=0.1)):
             executor.capacity()  # raises if the workers are gone for good
-        if (answer := ended[0][1]) is None:
-            raise RunError(f"{study.name}: a worker died in a trial replicate")
-        result = answer
-        if result.seconds > 5:
-            break
-        size = max(2, int(seconds * len(result.replicates) / result.seconds))
-    return result
+        if isinstance(answer := ended[0][1], Result):
+            if (rounds := rounds + 1) == 3 or answer.seconds > 5:
+                return answer
+            size = max(2, int(seconds * answer.done / answer.seconds))
+        elif answer.overdue:
+            task = replace(task, overdue=task.overdue | {answer.overdue})
+        else:
+            raise RunError(f"a trial replicate stopped: {answer.trouble or 'its worker died'}")
 
 
 def _data_bytes(part: bytes) -> int:

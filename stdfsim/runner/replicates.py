@@ -1,100 +1,120 @@
-"""What a worker does: draw and rank each replicate once, and let every metric record it."""
+"""What a worker computes: each replicate drawn and ranked once, and recorded by every metric."""
 
-import pickle
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import lru_cache
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from stdfsim.arrays import Floats
+from stdfsim.config.seeding import Sampler
 from stdfsim.config.study import Study
-from stdfsim.counting.sample import Sample
-from stdfsim.runner.rows import Recorder, message
-from stdfsim.runner.seeding import sampler
-from stdfsim.store.parts import encode
+from stdfsim.runner.beacon import Beacon
+from stdfsim.runner.rows import Recorder, as_failure
+from stdfsim.runner.tasks import TASK_SECONDS, Call, Result, Task, user_entries
+from stdfsim.store.manifest import Manifest
+from stdfsim.store.parts import Replicates, encode, indices
 
-# A task hands back what it has by then, so that a kill loses little and memory stays flat.
-TASK_SECONDS = 1.0
 TASK_ROWS = 500_000
 # Estimates held before they become rows.
 _BATCH_VALUES = 500_000
+_MOST_WARNINGS = 20  # kinds
 
 
-@dataclass(frozen=True)
-class Task:
-    cell: int
-    replicates: range
-    metrics: tuple[str, ...]
+class Computer:
+    """Computes the tasks of one study, in one process."""
 
+    def __init__(self, study: Study, beacon: Beacon | None = None) -> None:
+        self._study, self._beacon = study, beacon or Beacon()
+        self._entries = {id(c): position for position, (_, c) in enumerate(user_entries(study))}
+        self._overdue: frozenset[Call] = frozenset()
+        self._replicate = -1
 
-@dataclass
-class Result:
-    """The first replicates of a task, or all of them."""
+    @cached_property
+    def _manifest(self) -> Manifest:
+        return Manifest.of(self._study)
 
-    cell: int
-    replicates: range
-    seconds: float = 0.0
-    # For each metric, its rows as a Parquet file, and their number.
-    parts: dict[str, tuple[bytes, int]] = field(default_factory=dict)
-    first_error: str | None = None
-    recorded_any: bool = False
+    def compute(self, task: Task) -> Result:
+        study, self._overdue = self._study, task.overdue
+        condition = study.conditions[task.condition]
+        recorders = {m: Recorder(study, condition, m, labels) for m, labels in task.cells.items()}
+        sampler = Sampler(study, condition)
+        wanted = task.replicates[: max(1, TASK_ROWS // sum(r.rows for r in recorders.values()))]
+        batch = max(1, _BATCH_VALUES // sum(r.values for r in recorders.values()))
 
+        result, started = Result(), time.perf_counter()
+        tables: dict[str, list[pa.Table]] = {metric: [] for metric in recorders}
+        deadline = started + TASK_SECONDS
+        # An undefined estimate is stored as null, and needs no warning.
+        with np.errstate(all="ignore"), _counting_warnings(result):
+            while result.done < len(wanted) and (not result.done or time.perf_counter() < deadline):
+                recorded = self._record(wanted[result.done :][:batch], sampler, recorders, deadline)
+                result.done += len(recorded)
+                for metric, recorder in recorders.items():
+                    tables[metric].append(recorder.finish(indices(recorded)))
+                    result.recorded_any |= recorder.recorded_any(len(recorded))
+                    errors = iter(recorder.errors.values())
+                    result.first_error = result.first_error or next(errors, None)
+        for metric, pieces in tables.items():
+            stamp = self._manifest.stamp(metric, task.condition)
+            result.parts[metric] = encode(pa.concat_tables(pieces), stamp, task.cells[metric])
+        result.seconds = time.perf_counter() - started
+        return result
 
-def compute(pickled_study: bytes, task: Task) -> Result:
-    """The study comes pickled, so that a worker unpacks it once and not for each task."""
-    study = _unpickled(pickled_study)
-    cell = study.cells[task.cell]
-    recorders = {label: Recorder(study, cell, label) for label in task.metrics}
-    draw = sampler(study, cell)
-    replicates = task.replicates[: max(1, TASK_ROWS // sum(r.rows for r in recorders.values()))]
-    batch = max(1, _BATCH_VALUES // sum(r.values for r in recorders.values()))
+    def _record(
+        self,
+        replicates: Replicates,
+        sampler: Sampler,
+        recorders: dict[str, Recorder],
+        deadline: float,
+    ) -> Replicates:
+        """Record replicates until the deadline, and return those that were."""
+        for recorder in recorders.values():
+            recorder.begin(len(replicates))
+        for position, replicate in enumerate(map(int, replicates)):
+            self._replicate = replicate
+            self._beacon.show(replicate)
+            try:
+                sample = sampler.replicate(replicate)
+            except (Exception, SystemExit) as error:
+                for recorder in recorders.values():
+                    recorder.record_failure(position, f"sampling: {as_failure(error)}")
+            else:
+                for recorder in recorders.values():
+                    recorder.record(position, sample)
+            if time.perf_counter() > deadline:
+                return replicates[: position + 1]
+        return replicates
 
-    result, started = Result(task.cell, replicates), time.perf_counter()
-    tables: dict[str, list[pa.Table]] = {label: [] for label in recorders}
-    done, deadline = 0, started + TASK_SECONDS
-    with np.errstate(all="ignore"):  # an undefined estimate is stored as null
-        while done < len(replicates) and (not done or time.perf_counter() < deadline):
-            recorded = _record(replicates[done : done + batch], draw, recorders, deadline)
-            done += len(recorded)
-            for label, recorder in recorders.items():
-                tables[label].append(recorder.finish(np.array(recorded)))
-                result.recorded_any |= recorder.recorded_any(len(recorded))
-                result.first_error = result.first_error or next(
-                    iter(recorder.errors.values()), None
-                )
-    for label, pieces in tables.items():
-        table = pa.concat_tables(pieces)
-        result.parts[label] = encode(table, study.fingerprint), len(table)
-    result.replicates, result.seconds = replicates[:done], time.perf_counter() - started
-    return result
-
-
-def _record(
-    replicates: range,
-    draw: Callable[[int], Floats],
-    recorders: dict[str, Recorder],
-    deadline: float,
-) -> range:
-    """Record replicates until the deadline, and return those that were."""
-    for recorder in recorders.values():
-        recorder.begin(len(replicates))
-    for position, replicate in enumerate(replicates):
+    @contextmanager
+    def watch(self, component: Any) -> Iterator[None]:
+        """Around a call of users' code. A metric's clock stands still while its estimator runs."""
+        call = Call(self._replicate, self._entries.get(id(component), -1))
+        if call in self._overdue:
+            who, seconds = component.function.reference, self._study.timeout
+            raise TimeoutError(f"{who} ran past the timeout of {seconds:g} s")
+        outer, started = self._beacon.read(), time.monotonic()
+        self._beacon.show(*call, started)
         try:
-            sample = Sample(draw(replicate))
-        except (Exception, SystemExit) as error:
-            for recorder in recorders.values():
-                recorder.record_failure(position, f"sampling: {message(error)}")
-        else:
-            for recorder in recorders.values():
-                recorder.record(position, sample)
-        if time.perf_counter() > deadline:
-            return replicates[: position + 1]
-    return replicates
+            yield
+        finally:
+            self._beacon.show(call.replicate, outer.entry, outer.since + time.monotonic() - started)
 
 
-@lru_cache(maxsize=2)
-def _unpickled(pickled_study: bytes) -> Study:
-    return pickle.loads(pickled_study)
+@contextmanager
+def _counting_warnings(result: Result) -> Iterator[None]:
+    def count(message: object, category: type, file: str, line: int, *_: object) -> None:
+        kind = f"{category.__name__} at {Path(file).name}, line {line}"
+        if kind in result.warnings or len(result.warnings) < _MOST_WARNINGS:
+            seen, text = result.warnings.get(kind) or (0, " ".join(str(message).split())[:300])
+            result.warnings[kind] = seen + 1, text
+
+    shown, warnings.showwarning = warnings.showwarning, count  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        warnings.showwarning = shown

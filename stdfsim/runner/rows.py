@@ -1,28 +1,54 @@
-"""One metric's rows for one model and n, gathered in arrays and handed over as Arrow tables."""
+"""One metric's rows for one condition, gathered in arrays and handed over as Arrow tables."""
+
+import errno
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyarrow as pa
 
-from stdfsim.arrays import Floats, Ints
-from stdfsim.config.study import Cell, Study
+from stdfsim.arrays import Ints
+from stdfsim.config.study import Condition, Study
 from stdfsim.counting.sample import Sample
-from stdfsim.errors import InputError, describe
+from stdfsim.errors import explain
+from stdfsim.store.columns import array, numbers, words
+
+_SHORTAGES = (errno.ENOSPC, errno.EDQUOT, errno.ENOMEM)
+
+
+class MachineError(Exception):
+    """Memory or disk ran out. That says nothing of the estimator, so it is never stored."""
+
+
+def as_failure(error: BaseException) -> str:
+    """What the column `error` is to hold."""
+    cause: BaseException | None = error
+    for _ in range(10):  # users' code may wrap it in an error of its own
+        if isinstance(cause, MemoryError) or getattr(cause, "errno", None) in _SHORTAGES:
+            raise MachineError(explain(cause))  # type: ignore[arg-type]
+        cause = cause and (cause.__cause__ or cause.__context__)
+    return explain(error)
 
 
 class Recorder:
     """Records batches of replicates. Rows run by replicate, then estimator, k and the key."""
 
-    def __init__(self, study: Study, cell: Cell, label: str) -> None:
-        self._cell, self._metric = cell, study.metrics[label]
-        self._target = study.target(label, cell)
-        estimators = self._metric.estimators(study.estimators)
-        self._labels = list(estimators)
-        thresholds = [estimator.thresholds(cell.n) for estimator in estimators.values()]
+    def __init__(
+        self,
+        study: Study,
+        condition: Condition,
+        metric: str,
+        estimators: Sequence[str],
+        on_error: Callable[[BaseException], str] = as_failure,
+    ) -> None:
+        self._condition, self._metric, self._on_error = condition, study.metrics[metric], on_error
+        self._target = study.targets[metric, condition.model]
+        self._labels, recorded = list(estimators), study.recorded(metric)
+        thresholds = [recorded[label].thresholds(condition.n) for label in estimators]
         ks = [np.array([np.nan]) if k is None else k for k in thresholds]
         ends = np.cumsum([len(k) for k in ks]).tolist()
         self._slots = [
-            (estimator, slice(end - len(k), end))
-            for estimator, k, end in zip(estimators.values(), ks, ends, strict=True)
+            (recorded[label], slice(end - len(k), end))
+            for label, k, end in zip(estimators, ks, ends, strict=True)
         ]
         self._shape = ends[-1], len(self._target.x) * self._metric.per_point
         self._k = np.concatenate(ks).repeat(self._target.rows)
@@ -43,7 +69,7 @@ class Recorder:
                 )
             except (Exception, SystemExit) as error:
                 self._measured[position, rows] = np.nan
-                self.errors[position, index] = message(error)
+                self.errors[position, index] = self._on_error(error)
 
     def record_failure(self, position: int, error: str) -> None:
         self._measured[position] = np.nan
@@ -58,19 +84,19 @@ class Recorder:
         measured = self._measured[:count].reshape(-1, self._shape[1])
         del self._measured
         columns = {
-            "model": _words([self._cell.model], np.zeros(size, np.int32)),
-            "n": _array(np.full(size, self._cell.n, np.int64)),
-            "replicate": _array(np.repeat(replicates.astype(np.int64), self.rows)),
-            "estimator": _words(self._labels, np.tile(self._estimator.astype(np.int32), count)),
-            "k": _numbers(np.tile(self._k, count)),
+            "model": words([self._condition.model], np.zeros(size, np.int32)),
+            "n": array(np.full(size, self._condition.n, np.int64)),
+            "replicate": array(np.repeat(replicates.astype(np.int64), self.rows)),
+            "estimator": words(self._labels, np.tile(self._estimator.astype(np.int32), count)),
+            "k": numbers(np.tile(self._k, count)),
         }
         if key := self._metric.key:
             keys = self._target.keys
             index = np.tile(np.arange(len(keys), dtype=np.int32), size // len(keys))
             text = isinstance(keys[0], str)
-            columns[key] = _words(keys, index) if text else _numbers(np.array(keys)[index])
+            columns[key] = words(keys, index) if text else numbers(np.array(keys)[index])
         for name, values in self._metric.columns(measured, self._target).items():
-            columns[name] = _numbers(values)
+            columns[name] = numbers(values)
         return pa.table(columns | {"error": self._error_column(count)})
 
     def _error_column(self, count: int) -> pa.Array:
@@ -81,30 +107,4 @@ class Recorder:
         for place, text in self.errors.items():
             codes[place] = texts[text]
         index = codes[:, self._estimator].ravel()
-        return _words(list(texts), index, index >= 0)
-
-
-def message(error: BaseException) -> str:
-    text = str(error) if isinstance(error, InputError) else describe(error)
-    return text.encode(errors="replace").decode()
-
-
-# `pa.array` would import pandas in every worker, so arrays are made from their buffers.
-def _array(values: np.ndarray, valid: np.ndarray | None = None) -> pa.Array:
-    bitmap = None if valid is None else pa.py_buffer(np.packbits(valid, bitorder="little"))
-    kind = pa.from_numpy_dtype(values.dtype)
-    return pa.Array.from_buffers(kind, len(values), [bitmap, pa.py_buffer(values)])
-
-
-def _numbers(values: Floats) -> pa.Array:
-    flat = values.ravel()
-    valid = np.isfinite(flat)
-    return _array(flat, None if valid.all() else valid)
-
-
-def _words(words: list, index: Ints, valid: np.ndarray | None = None) -> pa.Array:
-    encoded = [word.encode() for word in words]
-    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
-    dictionary = pa.Array.from_buffers(pa.string(), len(words), buffers)
-    return pa.DictionaryArray.from_arrays(_array(index, valid), dictionary, safe=False)
+        return words(list(texts), index, index >= 0)

@@ -2,108 +2,144 @@
 
 import json
 import platform
-from collections.abc import Iterator
-from importlib.metadata import version
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
 import stdfsim
-from stdfsim.config.study import FREE_KEYS, Study
+from stdfsim.config.study import KINDS, Condition, Study, identities
 from stdfsim.errors import InputError
-from stdfsim.settings import shown
+from stdfsim.store.parts import Stamp
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 
 
-class ManifestCell(BaseModel):
-    model: str
-    n: int
-    d: int
+class Defined(BaseModel):
+    """An entry of the config. Parts know it by its id, whatever its label and position."""
+
+    model_config = ConfigDict(defer_build=True)
+
+    id: str
+    definition: dict[str, Any]
+    records: dict[str, str] = {}  # of a metric: the ids of its estimators, by label
 
 
-class Manifest(BaseModel):
+class _Common(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
     format_version: int
     config: dict[str, Any]
-    sources: dict[str, str]
-    fingerprint: str
-    cells: list[ManifestCell]
     versions: dict[str, str]
 
     @field_validator("config")
     @classmethod
     def _whole(cls, config: dict[str, Any]) -> dict[str, Any]:
-        for key, kind in {
-            "name": str,
-            "replicates": int,
-            "estimators": list,
-            "metrics": list,
-        }.items():
+        kinds = {"name": str, "replicates": int, "seed": int, "estimators": list, "metrics": list}
+        for key, kind in kinds.items():
             if not isinstance(config.get(key), kind):
                 raise ValueError(f"{key} is missing")
         return config
 
+
+class Manifest1(_Common):
+    """Of format 1, in which a part knows only its whole config and its position there."""
+
+    sources: dict[str, str]
+    fingerprint: str
+    cells: list[dict[str, Any]]
+
+    @cached_property
+    def conditions(self) -> list[Condition]:
+        return [Condition(cell["model"], cell["n"], cell["d"]) for cell in self.cells]
+
+
+class Manifest(_Common):
+    entries: dict[str, dict[str, Defined]]  # for each of KINDS, by label
+    conditions: list[Condition]
+
     @classmethod
     def of(cls, study: Study) -> "Manifest":
-        libraries = {name: version(name) for name in ("numpy", "scipy", "numba", "pyarrow")}
+        """Without the versions of libraries, which are slow to find."""
+        entries = {
+            kind: {
+                label: Defined(id=name, definition=study.definitions[kind][label])
+                for label, name in identities(study.definitions[kind]).items()
+            }
+            for kind in KINDS
+        }
+        for metric, entry in entries["metrics"].items():
+            recorded = study.recorded(metric)
+            own = [
+                label for label in recorded if recorded[label] is not study.estimators.get(label)
+            ]
+            entry.records = {
+                label: own_id(own.index(label)) if label in own else entries["estimators"][label].id
+                for label in recorded
+            }
         return cls(
             format_version=FORMAT_VERSION,
             config=study.config,
-            sources=study.sources,
-            fingerprint=study.fingerprint,
-            cells=[ManifestCell(**cell._asdict()) for cell in study.cells],
-            versions={"stdfsim": stdfsim.__version__, "python": platform.python_version()}
-            | libraries,
+            versions={},
+            entries=entries,
+            conditions=list(study.conditions),
         )
 
-    @classmethod
-    def read(cls, folder: Path) -> "Manifest":
-        path = folder / MANIFEST
-        try:
-            content = json.loads(path.read_bytes())
-            found = content.get("format_version") if isinstance(content, dict) else None
-            if isinstance(found, int) and found > FORMAT_VERSION:
-                raise InputError(f"{path}: format {found} needs a later stdfsim; upgrade it")
-            return cls.model_validate(content)
-        except OSError as error:
-            raise InputError(f"{path}: {error.strerror}") from None
-        except (ValidationError, json.JSONDecodeError, UnicodeDecodeError):
-            raise InputError(
-                f"{path}: damaged, or not written by stdfsim. Move it away and run the study "
-                "again, which writes a new one and keeps the stored rows."
-            ) from None
+    def stamp(self, metric: str, condition: int) -> Stamp:
+        """For the rows of all of the metric's estimators."""
+        model, n, _ = self.conditions[condition]
+        of_metric, of_model = self.entries["metrics"][metric], self.entries["models"][model]
+        return Stamp(self.config["seed"], of_metric.id, of_model.id, model, n, of_metric.records)
+
+    def place(self, stamp: Stamp) -> tuple[str, int] | None:
+        """The metric's label and the condition's position, if such rows belong to this study."""
+        metric = self._metrics.get(stamp.metric)
+        condition = self._positions.get((stamp.model, stamp.n))
+        if stamp.seed != self.config["seed"] or metric is None or condition is None:
+            return None
+        return metric, condition
+
+    @cached_property
+    def _metrics(self) -> dict[str, str]:
+        return {entry.id: label for label, entry in self.entries["metrics"].items()}
+
+    @cached_property
+    def _positions(self) -> dict[tuple[str, int], int]:
+        models = self.entries["models"]
+        return {(models[model].id, n): i for i, (model, n, _) in enumerate(self.conditions)}
 
     def encode(self) -> bytes:
-        return (json.dumps(self.model_dump(), indent=2, ensure_ascii=False) + "\n").encode()
-
-    def differences(self, study: Study) -> list[str]:
-        """How the study differs from the stored one, key by key."""
-        keys = [key for key in self.config | study.config if key not in FREE_KEYS]
-        found = [
-            line
-            for key in keys
-            for line in _differences(key, self.config.get(key), study.config.get(key))
-        ]
-        shared = self.sources.keys() & study.sources.keys()
-        edited = [name for name in sorted(shared) if self.sources[name] != study.sources[name]]
-        return found + [f"{name}: its contents have changed" for name in edited]
+        content = self.model_dump() | {"versions": self.versions or _versions()}
+        return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode()
 
 
-def _differences(key: str, old: Any, new: Any) -> Iterator[str]:
-    if _labelled(old) and _labelled(new):
-        old, new = ({entry["label"]: entry for entry in entries} for entries in (old, new))
-        if list(old) != list(new):
-            yield f"{key}: was {', '.join(old)}; now {', '.join(new)}"
-        for label in filter(new.__contains__, old):
-            yield from _differences(f"{key}[{label}]", old[label], new[label])
-    elif isinstance(old, dict) and isinstance(new, dict):
-        for inner in old | new:
-            yield from _differences(f"{key}.{inner}", old.get(inner), new.get(inner))
-    elif old != new:
-        yield f"{key}: was {shown(old)}, now {shown(new)}"
+def own_id(position: int) -> str:
+    """Of an estimator that a metric brings, and that the metric's definition so defines."""
+    return f"own-{position}"
 
 
-def _labelled(value: Any) -> bool:
-    return isinstance(value, list) and all(isinstance(v, dict) and "label" in v for v in value)
+def read_manifest(path: Path) -> Manifest | Manifest1:
+    try:
+        content = json.loads(path.read_bytes())
+        found = content.get("format_version") if isinstance(content, dict) else None
+        if isinstance(found, int) and found > FORMAT_VERSION:
+            raise InputError(f"{path}: format {found} needs a later stdfsim; upgrade it")
+        return (Manifest1 if found == 1 else Manifest).model_validate(content)
+    except FileNotFoundError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except (ValidationError, json.JSONDecodeError, UnicodeDecodeError):
+        raise InputError(
+            f"{path}: damaged, or not written by stdfsim. Move it away and run the study "
+            "again, which writes a new one and keeps the stored rows."
+        ) from None
+
+
+def _versions() -> dict[str, str]:
+    from importlib.metadata import version
+
+    libraries = {name: version(name) for name in ("numpy", "scipy", "numba", "pyarrow")}
+    return {"stdfsim": stdfsim.__version__, "python": platform.python_version()} | libraries

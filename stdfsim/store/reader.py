@@ -1,42 +1,90 @@
-"""A folder of results, for reading."""
+"""A folder of results, for reading. Nothing here writes to it."""
 
-from collections.abc import Iterator
+import time
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
 
-from stdfsim.arrays import Mask
-from stdfsim.config.study import folder_name
+from stdfsim.config.study import Condition, folder_name
 from stdfsim.errors import InputError
-from stdfsim.store.manifest import MANIFEST, Manifest
-from stdfsim.store.parts import Part, list_parts, reading
+from stdfsim.store.columns import as_numbers, as_words
+from stdfsim.store.files import Plan
+from stdfsim.store.manifest import MANIFEST, Manifest, Manifest1, read_manifest
+from stdfsim.store.parts import NAME, REMEDY, Part, Stamp, VanishedError, indices, list_parts
 
-_BATCH_ROWS = 500_000
+T = TypeVar("T")
 
 
 class Failure(NamedTuple):
-    cell: int
+    condition: Condition
     replicate: int
     estimator: str
     error: str
 
 
+class Files:
+    """A study's files as they will be once a replacement that is under way is finished."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self._plan = folder, Plan.read(folder)
+
+    def manifest(self) -> Manifest | Manifest1 | None:
+        for path in (self._plan.source(self.folder / MANIFEST), self.folder / MANIFEST):
+            if path.is_file():
+                try:
+                    return read_manifest(path)
+                except FileNotFoundError:  # it has just been moved into place
+                    continue
+        return None
+
+    def parts(self, table: str) -> list[Part]:
+        folder, plan = self.folder / table, self._plan
+        paths = {*list_parts(folder), *(path for path in plan.staged if path.parent == folder)}
+        return [_part(plan.source(path)) for path in sorted(paths - plan.removed)]
+
+
+def _part(path: Path) -> Part:
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return Part(path)
+    return _known_part(path.absolute(), path, status.st_ino, status.st_size, status.st_mtime_ns)
+
+
+@lru_cache(maxsize=50_000)
+def _known_part(_: Path, path: Path, *version: int) -> Part:
+    """A run looks at each part several times, and a part remembers what it holds."""
+    return Part(path)
+
+
+def rereading(read: Callable[[], T]) -> T:
+    """Call a function that opens a study, and again if a run merges parts under it."""
+    for _ in range(10):
+        try:
+            return read()
+        except VanishedError:
+            time.sleep(0.3)
+    return read()
+
+
 @dataclass(frozen=True)
 class StoredStudy:
     folder: Path
-    manifest: Manifest
+    manifest: Manifest | Manifest1
+    files: Files
 
     @classmethod
     def open(cls, folder: Path) -> "StoredStudy":
-        if not (folder / MANIFEST).is_file():
+        if (manifest := (files := Files(folder)).manifest()) is None:
             inside = ", ".join(str(path.parent) for path in sorted(folder.glob(f"*/{MANIFEST}")))
             hint = f"name one of {inside}" if inside else "`stdfsim run CONFIG` makes one"
             raise InputError(f"{folder}: not a study's folder, as it has no {MANIFEST}; {hint}")
-        return cls(folder, Manifest.read(folder))
+        return cls(folder, manifest, files)
 
     @property
     def name(self) -> str:
@@ -52,58 +100,98 @@ class StoredStudy:
         """Each metric's name and settings, by label."""
         return {entry["label"]: entry for entry in self.manifest.config["metrics"]}
 
-    def parts(self, metric: str, cell: int | None = None) -> list[Part]:
-        parts = list_parts(self.folder / folder_name(metric))
-        return [part for part in parts if cell in (None, part.cell)]
+    def parts(self, metric: str) -> list[Part]:
+        return [part for parts in self.by_condition(metric).values() for part in parts]
 
-    def batches(self, part: Part, columns: list[str] | None = None) -> Iterator[pa.RecordBatch]:
-        """A part's rows, a bounded number at a time. Text columns are dictionaries."""
-        with reading(part.path, self.manifest.fingerprint) as file:
-            yield from file.iter_batches(_BATCH_ROWS, columns=columns, use_threads=False)
+    def by_condition(self, metric: str) -> dict[int, list[Part]]:
+        """The parts of each condition that has any, in the config's order."""
+        return self._parts[metric]
 
-    def stored_replicates(self, metric: str) -> Mask:
-        """Which replicates are there, as (cells, replicates). None may be there twice."""
-        stored = np.zeros((len(self.manifest.cells), self.replicates), bool)
-        for part in self.parts(metric):
-            held = np.unique(np.concatenate([_runs(b) for b in self.batches(part, ["replicate"])]))
-            if held[-1] >= stored.shape[1]:  # copied from a folder that was run further
-                stored = np.pad(stored, [(0, 0), (0, held[-1] + 1 - stored.shape[1])])
-            if part.cell >= len(stored) or stored[part.cell, held].any():
-                raise InputError(
-                    f"{part.path}: this part repeats replicates of another, as when runs that "
-                    "overlap are copied together. Delete it and run the study again."
-                )
-            stored[part.cell, held] = True
-        return stored
+    @cached_property
+    def _parts(self) -> dict[str, dict[int, list[Part]]]:
+        listed = {metric: self.files.parts(folder_name(metric)) for metric in self.metrics}
+        found = {}
+        for metric, parts in listed.items():
+            groups = defaultdict(list)
+            for part in parts:
+                groups[self._condition(part, metric)].append(part)
+            found[metric] = dict(sorted(groups.items()))
+        return found
+
+    def _condition(self, part: Part, metric: str) -> int:
+        manifest, stamp = self.manifest, part.stamp
+        if isinstance(manifest, Manifest1):
+            if (condition := first_format_condition(part, manifest)) is not None:
+                return condition
+        elif isinstance(stamp, Stamp) and (place := manifest.place(stamp)):
+            wanted = manifest.stamp(metric, place[1])
+            if stamp[:-1] == wanted[:-1] and stamp.estimators.items() <= wanted.estimators.items():
+                return place[1]
+        raise foreign(part)
+
+    def estimators(self, metric: str, condition: int) -> list[str]:
+        """Those that the metric records."""
+        if isinstance(self.manifest, Manifest):
+            return list(self.manifest.entries["metrics"][metric].records)
+        parts = self.by_condition(metric).get(condition)
+        return list(parts[0].held) if parts else []
+
+    def count_stored(self, metric: str, condition: int) -> np.ndarray:
+        """For each replicate, how many estimators hold it. None may hold it twice."""
+        parts = self.by_condition(metric).get(condition, [])
+        # A part may be copied from a folder that was run further.
+        last = max((held[-1] for part in parts for held in part.held.values()), default=0)
+        counts = np.zeros(max(self.replicates, last + 1), np.int16)
+        for estimator in self.estimators(metric, condition):
+            stored = np.zeros(len(counts), bool)
+            for part in parts:
+                held = indices(part.held.get(estimator, range(0)))
+                if stored[held].any():
+                    raise InputError(
+                        f"{part.path}: this part repeats replicates of another, as when runs that "
+                        "overlap are copied together. Run the study again, which drops the repeats."
+                    )
+                stored[held] = True
+            counts += stored
+        return counts
 
     def progress(self) -> tuple[int, int]:
-        """The replicates that every metric holds, and those wanted, over all cells."""
-        held = min(int(self.stored_replicates(metric).sum()) for metric in self.metrics)
-        return held, self.replicates * len(self.manifest.cells)
+        """The replicates that every cell holds, and those wanted, over all conditions."""
+        conditions = range(len(self.manifest.conditions))
+        held = 0
+        for condition in conditions:
+            whole = np.ones(self.replicates, bool)
+            for metric in self.metrics:
+                wanted = max(1, len(self.estimators(metric, condition)))
+                whole &= self.count_stored(metric, condition)[: self.replicates] == wanted
+            held += int(whole.sum())
+        return held, self.replicates * len(conditions)
 
     def failures(self) -> tuple[int, Failure | None]:
         """The number of replicates with a stored error, and the first of them."""
-        failed: dict[int, np.ndarray] = {}
-        first = None
-        for part in (part for metric in self.metrics for part in self.parts(metric)):
-            with reading(part.path, self.manifest.fingerprint) as file:
-                if not _has_errors(file.metadata):
-                    continue
-            for batch in self.batches(part, ["replicate", "estimator", "error"]):
-                if len(rows := batch.drop_null()):
-                    failed[part.cell] = np.union1d(failed.get(part.cell, []), _runs(rows))
-                    found = Failure(part.cell, **rows.slice(0, 1).to_pylist()[0])
-                    first = min(first or found, found, key=lambda failure: failure[:2])
-        return sum(map(len, failed.values())), first
+        failed, firsts = defaultdict(list), []
+        for metric in self.metrics:
+            for condition, parts in self.by_condition(metric).items():
+                for part in parts:
+                    for estimator, replicates in part.failed.items():
+                        failed[condition].append(indices(replicates))
+                        firsts.append((condition, int(replicates[0]), estimator, part))
+        if not firsts:
+            return 0, None
+        condition, replicate, estimator, part = min(firsts, key=lambda first: first[:2])
+        table = part.read(["replicate", "estimator", "error"])
+        labels, codes = as_words(table["estimator"])
+        rows = (as_numbers(table["replicate"]) == replicate) & (codes == labels.index(estimator))
+        error = table["error"][int(rows.argmax())].as_py()
+        count = sum(len(np.unique(np.concatenate(found))) for found in failed.values())
+        return count, Failure(self.manifest.conditions[condition], replicate, estimator, error)
 
 
-def _runs(batch: pa.RecordBatch) -> np.ndarray:
-    """The replicate of each run of rows."""
-    replicates = np.from_dlpack(batch["replicate"])
-    return replicates[np.flatnonzero(np.diff(replicates, prepend=-1))]
+def first_format_condition(part: Part, manifest: Manifest1) -> int | None:
+    match = NAME.fullmatch(part.path.name)
+    ours = part.stamp == manifest.fingerprint and match and int(match[1]) < len(manifest.cells)
+    return int(match[1]) if ours and match else None
 
 
-def _has_errors(metadata: pq.FileMetaData) -> bool:
-    column = metadata.schema.names.index("error")
-    groups = (metadata.row_group(i) for i in range(metadata.num_row_groups))
-    return any(group.column(column).statistics.null_count < group.num_rows for group in groups)
+def foreign(part: Part) -> InputError:
+    return InputError(f"{part.path}: this part comes from another config. {REMEDY}")

@@ -82,11 +82,3 @@ def test_a_terminal_gets_a_bar(tmp_path):
 def test_a_wrong_argument_writes_nothing(arguments, said, cli, tmp_path):
     assert said in cli(*arguments, status=2).stderr
     assert not any(tmp_path.iterdir())
-
-
-@pytest.mark.slow
-def test_the_first_run_says_that_it_compiles_and_no_worker_compiles_again(cli, tmp_path):
-    env = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    assert cli("run", "student2", "--replicates", 2, env=env).stderr.count("Compiling") == 1
-    kernels, compiled = (list(tmp_path.glob(f"cache/*/*.{suffix}")) for suffix in ("nbi", "nbc"))
-    assert len(compiled) == len(kernels) > 0

@@ -5,7 +5,7 @@ import pytest
 
 from stdfsim import InputError
 from stdfsim.config.loading import load_study
-from stdfsim.runner.seeding import replay
+from stdfsim.runner.replay import sample_of
 
 CLEAN = """\
 model: {name: logistic, s: 0.25}
@@ -47,7 +47,7 @@ def load(tmp_path):
 )
 def test_other_spellings_are_the_same_study(typed, load):
     assert load(typed).config == load(CLEAN).config
-    assert (load(typed).cells[0].n, load(typed).replicates) == (1000, 10_000)
+    assert (load(typed).conditions[0].n, load(typed).replicates) == (1000, 10_000)
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_a_mistake_is_named(old, new, said, load):
 @pytest.mark.parametrize(
     ("model", "metric", "said"),
     [
-        ("{name: logistic, s: 0.5, d: 3}", "l1", "l1 needs d = 2, not d = 3"),
+        ("{name: logistic, s: 0.5, d: 3}", "q_l1", "q_l1 needs d = 2, not d = 3"),
         ("{name: logistic, s: 1}", "failure_known", "failure_known cannot serve 'logistic'"),
     ],
 )
@@ -115,11 +115,11 @@ def test_all_errors_come_at_once_and_nothing_is_written(cli, tmp_path):
 
 
 def test_a_sample_depends_only_on_seed_model_n_and_index(load):
-    sample = replay(load(CLEAN), None, None, 7)
+    sample = sample_of(load(CLEAN), None, None, 7)
     other = "models: [cauchy, {name: logistic, s: 1/4, d: 2, label: x}]\nn: [9, 1000]\nN: 1\n"
-    np.testing.assert_array_equal(replay(load(other), "x", 1000, 7), sample)
-    assert not np.isin(replay(load(CLEAN), None, None, 8), sample).any()
-    assert not np.isin(replay(load(CLEAN + "seed: 2"), None, None, 7), sample).any()
+    np.testing.assert_array_equal(sample_of(load(other), "x", 1000, 7), sample)
+    assert not np.isin(sample_of(load(CLEAN), None, None, 8), sample).any()
+    assert not np.isin(sample_of(load(CLEAN + "seed: 2"), None, None, 7), sample).any()
 
 
 @pytest.mark.parametrize(("mark", "value"), [("comma", 1.234), ("','", 1.234), ("Point", 1234)])
@@ -135,7 +135,7 @@ def test_rows_dropped_from_data_are_told(load, tmp_path):
         "a,b\n3,NA\n" + "".join(f"{i % 7},{i % 11}\n" for i in range(40))
     )
     with pytest.warns(UserWarning, match="d.csv: dropped 1 of 41 rows"):
-        assert load("data: d.csv").cells[0].n == 40
+        assert load("data: d.csv").conditions[0].n == 40
 
 
 def test_a_data_set_has_no_sheet(load):

@@ -10,8 +10,9 @@ import pytest
 
 from stdfsim import InputError
 from stdfsim.config.loading import load_study
-from stdfsim.runner.replicates import Task, compute
-from stdfsim.store.parts import decode
+from stdfsim.runner.replicates import Computer
+from stdfsim.runner.tasks import Task
+from stdfsim.store.parts import Part
 
 CODE = """
 import numpy as np
@@ -72,8 +73,8 @@ def test_a_worker_needs_no_copy_of_the_file(load, tmp_path):
     )
     pickled = pickle.dumps(study)
     (tmp_path / "mine.py").unlink()
-    content, _ = compute(pickled, Task(0, range(1), ("point",))).parts["point"]
-    rows = decode(content).to_pydict()
+    result = Computer(pickle.loads(pickled)).compute(Task(0, range(1), {"point": ("by_k",)}))
+    rows = Part(tmp_path, result.parts["point"]).read().to_pydict()
     assert rows["k"] == [2, 6]
     assert rows["estimate"] == pytest.approx([1 / 3, 1])
     assert rows["truth"] == pytest.approx([1 / 3, 1 / 3])

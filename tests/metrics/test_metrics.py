@@ -12,10 +12,10 @@ from numpy.testing import assert_allclose
 from scipy.stats import genpareto
 
 import stdfsim
+from stdfsim.config.loading import load_studies
 from stdfsim.metrics import METRICS
 from stdfsim.models import MODELS
-from stdfsim.runner.campaign import load_studies
-from stdfsim.runner.seeding import replay
+from stdfsim.runner.replay import sample_of
 from tests.estimators import literal
 
 N, KS, REPLICATES = 120, [1, 15, 90], 2
@@ -56,7 +56,7 @@ def study(tmp_path_factory):
     config.write_text(json.dumps(STUDY))
     (folder,) = stdfsim.run(config, config.parent, jobs=1)
     (loaded,) = load_studies([str(config)], None, None, print)
-    return folder, [replay(loaded, None, None, index) for index in range(REPLICATES)]
+    return folder, [sample_of(loaded, None, None, index) for index in range(REPLICATES)]
 
 
 @pytest.fixture

@@ -56,7 +56,7 @@ def test_a_failure_is_stored_told_and_replayed(cli, config, tmp_path):
 
     command = shlex.split(done.stderr.split("Its sample: stdfsim ")[1].splitlines()[0])
     data = np.loadtxt(io.StringIO(cli(*command).stdout), delimiter=",", skiprows=1)
-    assert failed.error.iloc[0] == f"ValueError: too large: {float(data[0, 0])!r}"
+    assert failed.error.iloc[0] == f"ValueError: too large: {float(data[0, 0])!r} (mine.py, line 6)"
 
     # The other estimator lost nothing, and saw neither the failures nor the altered arrays.
     (alone,) = stdfsim.run(config("ring_agg"), tmp_path / "alone", jobs=1)

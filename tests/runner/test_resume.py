@@ -35,10 +35,14 @@ def test_a_retyped_config_is_the_same_study(cli, study, finished):
 def test_a_changed_config_is_refused(cli, study, finished):
     study.write_text(study.read_text().replace("nu: 2", "nu: 3"))
     with (study.parent / "steer.py").open("a") as file:
-        file.write("# edited\n")
+        file.write("time.sleep(0)\n")
     before = snapshot(finished)
     said = cli("run", study, "--seed", 5, status=2).stderr
-    for expected in ("models[student].nu: was 2, now 3", "seed: was 1, now 5", "steer.py: its"):
+    for expected in (
+        "models[student].nu: was 2, now 3",
+        "seed: was 1, now 5",
+        "steer.py has changed",
+    ):
         assert expected in said
     assert "--overwrite" in said
     assert snapshot(finished) == before
@@ -68,17 +72,20 @@ def test_shards_copied_together(study, tmp_path, assert_clean):
     assert_clean()
 
 
-@pytest.mark.parametrize(
-    ("harm", "cause"),
-    [
-        (lambda part: part.write_bytes(part.read_bytes()[:-30]), "this part is damaged"),
-        (lambda part: shutil.copy(part, part.with_stem(part.stem[:-3] + "999")), "repeats"),
-    ],
-)
-def test_a_harmed_part_is_named(harm, cause, study, finished):
-    harm(min((finished / "l1").iterdir()))
-    with pytest.raises(stdfsim.InputError, match=rf"l1.part-00000-\d+\.parquet: .*{cause}"):
+def test_a_damaged_part_is_named(study, finished):
+    part = min((finished / "l1").iterdir())
+    part.write_bytes(part.read_bytes()[:-30])
+    with pytest.raises(stdfsim.InputError, match=f"{part.name}: this part is damaged"):
         stdfsim.run(study, finished.parent)
+
+
+def test_a_repeated_part_is_never_summarised_and_a_run_drops_it(study, finished, assert_clean):
+    part = min((finished / "l1").iterdir())
+    shutil.copy(part, part.with_stem(part.stem + "0"))
+    with pytest.raises(stdfsim.InputError, match=r"l1.part-00000-.*repeats"):
+        stdfsim.summary(finished)
+    stdfsim.run(study, finished.parent)
+    assert_clean()
 
 
 def test_a_dry_run_projects_and_writes_nothing(cli, study, tmp_path):

@@ -20,7 +20,6 @@ def test_a_part_is_read_on_the_calling_thread(tmp_path):
             return WatchedFile(tmp_path / "part", mode)
 
     table = pa.table({"replicate": range(100), "error": pa.nulls(100, pa.string())})
-    (tmp_path / "part").write_bytes(parts.encode(table, "study"))
-    with parts.reading(WatchedPath(), "study") as file:
-        assert file.read(use_threads=False)["replicate"] == table["replicate"]
+    (tmp_path / "part").write_bytes(parts.encode(table, parts.Stamp(1, "", "", "", 2, {}), []))
+    assert parts.Part(WatchedPath()).read()["replicate"] == table["replicate"]
     assert threads == {threading.get_ident()}

@@ -1,0 +1,164 @@
+"""The local modules of one entry of a config, kept apart from those of every other.
+
+A namespace carries the text of its modules. So workers need no copy of the files, an edit cannot
+reach a run that is under way, and two studies may each have a `helpers.py`.
+"""
+
+import ast
+import sys
+import sysconfig
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
+from types import ModuleType
+from typing import Any, NamedTuple
+
+
+class Source(NamedTuple):
+    path: str
+    text: bytes  # empty for a folder without __init__.py
+    folders: list[str] | None = None  # of a package
+
+
+class Namespace:
+    """A finder and loader for Python's import system, in force inside `active` alone."""
+
+    def __init__(self, roots: Sequence[Path]) -> None:
+        self.roots = list(dict.fromkeys(map(str, roots)))
+        self.sources: dict[str, Source] = {}
+        self._modules: dict[str, ModuleType] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_modules": {}}
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        hidden = {name: sys.modules.pop(name) for name in self.sources if name in sys.modules}
+        path, sys.path = sys.path, [*sys.path, *self.roots]
+        sys.modules.update(self._modules)
+        sys.meta_path.insert(0, self)
+        try:
+            yield
+        finally:
+            sys.meta_path.remove(self)
+            if len(sys.path) > len(path) + len(self.roots):  # the code has added folders of its own
+                added = [str(Path(entry).resolve()) for entry in sys.path if entry not in path]
+                self.roots = list(dict.fromkeys([*added, *self.roots]))
+            sys.path = path
+            for name in self._modules:
+                sys.modules.pop(name, None)
+            sys.modules.update(hidden)
+
+    def gather(self, *names: str) -> None:
+        """Take in these modules if they are local, and all that the local ones import anywhere."""
+        for name in names:
+            self._source(name)
+        scanned: set[str] = set()
+        while waiting := self.sources.keys() - scanned:
+            for name in waiting:
+                for imported in _imports(name, self.sources[name]):
+                    self._source(imported)
+            scanned |= waiting
+
+    def shown(self, path: str) -> str:
+        """The path as it reads wherever the project lies."""
+        inside = [root for root in self.roots if Path(path).is_relative_to(root)]
+        return Path(path).relative_to(inside[-1]).as_posix() if inside else Path(path).name
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        if (source := self._source(name)) is None:
+            return None
+        spec = ModuleSpec(name, self, origin=source.path)  # type: ignore[arg-type]
+        spec.submodule_search_locations, spec.has_location = source.folders, True
+        return spec
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        name = module.__name__
+        self._modules[name], source = module, self.sources[name]
+        try:
+            exec(compile(source.text, source.path, "exec", dont_inherit=True), vars(module))
+        except BaseException:
+            del self._modules[name]
+            raise
+
+    def _source(self, name: str) -> Source | None:
+        if name not in self.sources and (spec := self._locate(name)):
+            folders = spec.submodule_search_locations
+            if spec.origin is None and folders is not None:
+                self.sources[name] = Source(next(iter(folders)), b"", list(folders))
+            elif spec.origin and spec.origin.endswith(".py"):
+                self.sources[name] = Source(spec.origin, Path(spec.origin).read_bytes(), folders)
+        return self.sources.get(name)
+
+    def _locate(self, name: str) -> ModuleSpec | None:
+        package, _, last = name.rpartition(".")
+        if not last.isidentifier():
+            return None
+        if package:
+            folders = parent.folders if (parent := self._source(package)) else None
+            return _in_folders(last, folders) if folders else None
+        if is_installed(name):
+            return None
+        return _in_folders(name, self.roots) or _find(name)
+
+
+def is_installed(name: str) -> bool:
+    """Whether a top-level name is Python's, ours, or that of a package that was installed."""
+    if name in sys.stdlib_module_names or name in ("stdfsim", "__main__"):
+        return True
+    spec = _find(name)
+    places = (spec.submodule_search_locations or [spec.origin]) if spec else []
+    return any(not place or _holds_installed(Path(place).parent) for place in places)
+
+
+@cache
+def _holds_installed(folder: Path) -> bool:
+    return (
+        bool({"site-packages", "dist-packages"} & set(folder.parts))
+        or folder.is_relative_to(sysconfig.get_path("stdlib"))
+        or any(folder.glob("*.dist-info"))
+    )
+
+
+def _find(name: str) -> ModuleSpec | None:
+    """As an import would find it, whatever has been imported under that name."""
+    finders = (finder for finder in sys.meta_path if not isinstance(finder, Namespace))
+    return next(filter(None, (finder.find_spec(name, None) for finder in finders)), None)
+
+
+def _in_folders(name: str, folders: list[str]) -> ModuleSpec | None:
+    spec = PathFinder.find_spec(name, folders)
+    if spec and spec.origin is None:  # its own list of folders would follow sys.path
+        inside = [Path(folder, name) for folder in folders]
+        spec.submodule_search_locations = [str(path) for path in inside if path.is_dir()]
+    return spec
+
+
+def _imports(name: str, source: Source) -> Iterator[str]:
+    """Every module that the source may import, also inside a function."""
+    nodes: list[ast.AST] = []
+    with suppress(SyntaxError, ValueError):  # told if and when it is imported
+        nodes = list(ast.walk(ast.parse(source.text)))
+    package = name.split(".") if source.folders else name.split(".")[:-1]
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            above = package[: len(package) - node.level + 1] if node.level else []
+            base = ".".join(filter(None, [*above, node.module]))
+            yield from (base, *(f"{base}.{alias.name}" for alias in node.names))
+        elif isinstance(node, ast.Call) and node.args and _is_import(node.func):
+            if isinstance(wanted := getattr(node.args[0], "value", None), str):
+                yield wanted
+            else:  # a name that only the run will know
+                yield from (path.stem for path in Path(source.path).parent.glob("*.py"))
+
+
+def _is_import(function: ast.expr) -> bool:
+    name = getattr(function, "attr", None) or getattr(function, "id", None)
+    return name in ("import_module", "__import__")

@@ -1,0 +1,20 @@
+"""Standard streams whose reader may go away, as `head` does, without ending a run."""
+
+import io
+import sys
+from typing import Any
+
+
+class _Forgiving(io.FileIO):
+    def write(self, content: Any) -> int:
+        try:
+            return super().write(content)
+        except OSError:  # a closed pipe, or a log on a full disk
+            return len(content)
+
+
+def forgive_lost_output() -> None:
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is not None and stream is getattr(sys, f"__{name}__"):
+            raw = io.BufferedWriter(_Forgiving(stream.fileno(), "w", closefd=False))
+            setattr(sys, name, io.TextIOWrapper(raw, "utf-8", "replace", line_buffering=True))

@@ -1,0 +1,115 @@
+"""Inside a worker process: how it is set up, and how it takes a task."""
+
+import gc
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+import warnings
+from contextlib import suppress
+from functools import cache, lru_cache, reduce
+from multiprocessing.reduction import ForkingPickler
+from pathlib import Path
+from types import FunctionType
+from typing import TYPE_CHECKING, Any
+
+import psutil
+
+from stdfsim.errors import RunError, explain
+from stdfsim.runner.beacon import Beacon
+from stdfsim.runner.streams import forgive_lost_output
+
+if TYPE_CHECKING:
+    from stdfsim.runner.replicates import Computer
+    from stdfsim.runner.tasks import Task
+
+
+def start_worker(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.dup2(2, 1)  # what a user's function prints is no result
+    forgive_lost_output()
+    threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
+
+
+def _die_with(parent: int) -> None:
+    try:
+        with suppress(psutil.Error):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.3)
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                child.kill()
+    finally:
+        os._exit(1)
+
+
+def compute_to(spool: Path, study: Path, beacon: Path, task: "Task") -> None:
+    """Through a file: a worker killed halfway through a long message would hang its pool."""
+    from stdfsim.runner.rows import MachineError
+    from stdfsim.runner.tasks import Setback
+
+    answer: object
+    try:
+        answer = _computer(study, beacon).compute(task)
+    except (MachineError, MemoryError) as error:
+        replicate = _beacon(beacon).read().replicate
+        cause = str(error) if isinstance(error, MachineError) else explain(error)
+        answer = Setback(replicate if replicate >= 0 else None, trouble=cause)
+    spool.write_bytes(pickle.dumps(answer))
+
+
+@cache
+def _beacon(path: Path) -> Beacon:
+    return Beacon(path)
+
+
+@lru_cache(maxsize=1)
+def _computer(study_file: Path, beacon: Path) -> "Computer":
+    gc.disable()  # imports make no garbage, but set off many searches for it
+    try:
+        from stdfsim.counting.compiling import load_kernels
+        from stdfsim.runner.replicates import Computer
+        from stdfsim.runner.tasks import user_entries
+
+        study = pickle.loads(study_file.read_bytes())
+        load_kernels()  # now, so that no call is timed with that
+    finally:
+        gc.enable()
+    computer = Computer(study, _beacon(beacon))
+    if entries := user_entries(study):
+        _host_users_code([component for _, component in entries], computer)
+    warnings.simplefilter("always", append=True)  # so that each is counted
+    return computer
+
+
+def _host_users_code(components: list[Any], computer: "Computer") -> None:
+    from stdfsim.config.user.components import WATCH
+
+    # Users' own pools are to start as they do in any script, and not as loky's do.
+    multiprocessing.set_start_method(None, force=True)
+    ForkingPickler.reducer_override = _by_value_if_nameless  # type: ignore[attr-defined]
+    WATCH.set(computer.watch)
+    warnings.showwarning = lambda *_, **__: None  # those of loading were told with the config
+    for component in components:
+        try:
+            component.function.loaded  # noqa: B018
+        except ValueError as error:
+            if isinstance(error.__cause__, MemoryError):
+                raise error.__cause__ from None
+            raise RunError(f"a worker {error}") from None
+
+
+def _by_value_if_nameless(_: object, value: Any) -> Any:
+    """A function from a notebook came here by value, and goes on so to a pool that it starts."""
+    if isinstance(value, FunctionType | type) and value.__module__ != "builtins":
+        home = sys.modules.get(value.__module__)
+        names = value.__qualname__.split(".")
+        if reduce(lambda holder, name: getattr(holder, name, None), names, home) is not value:
+            import cloudpickle
+
+            return pickle.loads, (cloudpickle.dumps(value),)
+    return NotImplemented

@@ -90,7 +90,7 @@ class EllipticalLaw(Model):
     def _both(self, p: float, q: float) -> float:
         """Owen's split of a quadrant in two sectors, in each of which one level decides."""
         a, b = (
-            1e-100 if share == 0.5 else np.sign(0.5 - share) * self._level(min(share, 1 - share))
+            1e-300 if share == 0.5 else np.sign(0.5 - share) * self._level(min(share, 1 - share))
             for share in (p, q)
         )
         if not max(abs(a), abs(b)) < 1e150:

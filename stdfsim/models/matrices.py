@@ -1,13 +1,13 @@
 """Settings that are matrices: a correlation matrix, and a variogram."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from stdfsim.arrays import Floats
 from stdfsim.limits import MAX_DIMENSION
-from stdfsim.settings import Number, Problem, SettingsError
+from stdfsim.settings import Number, Problem, SettingsError, shown
 
 Matrix = tuple[tuple[Number, ...], ...]
 # What a matrix that was computed may be off by.
@@ -65,12 +65,23 @@ def _variogram(rows: Matrix) -> Matrix:
     return rows
 
 
-_SIZE = Field(min_length=2, max_length=MAX_DIMENSION)
+def _rows(value: Any) -> Any:
+    def listed(item: Any) -> bool:
+        return isinstance(item, list | tuple) or np.ndim(item) > 0
+
+    rows = value.to_numpy() if hasattr(value, "to_numpy") else value  # such as DataFrame.corr()
+    if not listed(rows) or not all(map(listed, rows)):
+        raise ValueError(f"should be a matrix, as a list of rows, not {shown(value)}")
+    if not 2 <= len(rows) <= MAX_DIMENSION:
+        raise ValueError(f"should have from 2 to {MAX_DIMENSION} rows, not {len(rows)}")
+    return rows
+
+
 CorrelationMatrix = Annotated[
-    Annotated[Matrix, _SIZE, AfterValidator(_correlation)] | None,
+    Annotated[Matrix, BeforeValidator(_rows), AfterValidator(_correlation)] | None,
     Field(description="a correlation matrix, as a list of rows, in place of theta and d"),
 ]
 Variogram = Annotated[
-    Annotated[Matrix, _SIZE, AfterValidator(_variogram)] | None,
+    Annotated[Matrix, BeforeValidator(_rows), AfterValidator(_variogram)] | None,
     Field(description="a matrix Γ of any size, as a list of rows, in place of lam; Γ₁₂ = 4λ²"),
 ]

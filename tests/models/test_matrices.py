@@ -1,6 +1,7 @@
 """Models that a correlation matrix or a variogram describes."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -59,6 +60,11 @@ def test_two_rows_are_the_bivariate_model(name, matrix, number):
     assert make_model(name, **number).spec(defaults=False) == {"name": name, **number}
 
 
+def test_a_matrix_may_come_from_pandas():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(50, 3)), columns=list("abc"))
+    assert_allclose(make_model("gaussian", correlation=table.corr()).correlation, table.corr())
+
+
 def test_the_second_order():
     closest_pair = make_model("gaussian", theta=0.8)
     assert make_model("gaussian", correlation=exact.CORRELATION).rho == closest_pair.rho
@@ -71,7 +77,9 @@ def test_the_second_order():
     ("name", "parameters", "cause"),
     [
         ("gaussian", {}, "theta: is required, or else correlation"),
-        ("gaussian", {"correlation": 0.5}, "correlation: should be a list, not 0.5"),
+        ("gaussian", {"correlation": 0.5}, "correlation: should be a matrix, .* not 0.5"),
+        ("gaussian", {"correlation": [1, 0.5]}, "correlation: should be a matrix"),
+        ("gaussian", {"correlation": [[1]]}, "should have from 2 to 100 rows, not 1"),
         ("gaussian", {"correlation": [[1, 0], [0]]}, "square, .* and row 2 has 1 number"),
         ("gaussian", {"correlation": [[1, 0], [0, 2]]}, "row 2, column 2 should be 1, on the"),
         ("gaussian", {"correlation": [[1, 1], [1, 1]]}, "row 1, column 2 should be greater than"),

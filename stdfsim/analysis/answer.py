@@ -1,18 +1,19 @@
 """The estimates for one table."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import numpy as np
 
-from stdfsim.arrays import Floats
+from stdfsim.analysis.pairs import pairs
+from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.sample import Sample
 from stdfsim.counting.second_order import pooled_rho
 from stdfsim.errors import InputError
 from stdfsim.estimators import Estimator
 from stdfsim.estimators.auto import near_independence
-from stdfsim.inference.interval import interval
+from stdfsim.inference.interval import interval_of
+from stdfsim.series.timeline import Timeline
 from stdfsim.settings import SettingsError
 from stdfsim.tables.table import Table
 
@@ -42,7 +43,9 @@ class Answer:
     """Where one figure is given, it is by the first estimator, at its first k."""
 
     table: Table
+    timeline: Timeline
     sample: Sample
+    estimators: Sequence[Estimator]
     headline: Estimator
     level: float | None  # None for no intervals
     rho: float
@@ -55,36 +58,62 @@ class Answer:
     def chi(self) -> list[Estimate]:
         return [theta.as_chi() for theta in self.extremal_coefficient if self.sample.d == 2]
 
+    @property
+    def runs(self) -> Ints | None:
+        return self.timeline.runs
+
+    @property
+    def per_year(self) -> float | None:
+        """The rows used, in a year of observation."""
+        return self.sample.n / self.timeline.years if self.timeline.years else None
+
+    def in_years(self, observations: float | None) -> float | None:
+        return observations / self.per_year if observations and self.per_year else None
+
     def sample_of(self, columns: Sequence[int]) -> Sample:
         return _part(self.sample, columns)
 
 
 def analyse(
-    table: Table, estimators: Sequence[Estimator], points: Floats, level: float | None
+    table: Table,
+    estimators: Sequence[Estimator],
+    points: Floats,
+    level: float | None,
+    timeline: Timeline | None = None,
+    advance: Callable[[], object] = lambda: None,
 ) -> Answer:
+    """`advance` is called once for each pair of columns."""
+    timeline = timeline or Timeline()
     for estimator in estimators:
         try:
             estimator.require(*table.values.shape)
         except SettingsError as error:
             raise InputError(f"{estimator.name}: {error}") from None
     sample = Sample(table.values)
-    *at_points, at_ones = _estimates(sample, estimators, np.vstack([points, [1] * sample.d]), level)
+    x = np.vstack([points, [1] * sample.d])
+    *at_points, at_ones = _estimates(sample, estimators, x, level, timeline.runs)
     headline = _at_first_k(estimators[0], sample.n)
     return Answer(
         table=table,
+        timeline=timeline,
         sample=sample,
+        estimators=estimators,
         headline=headline,
         level=level,
         rho=pooled_rho(sample, getattr(headline, "k_rho", None)),
         near_independence=near_independence(sample),
         estimates=[estimate for at_point in at_points for estimate in at_point],
         extremal_coefficient=at_ones,
-        chi_matrix=_chi_matrix(sample, headline),
+        chi_matrix=_chi_matrix(sample, headline, advance),
     )
 
 
 def _estimates(
-    sample: Sample, estimators: Sequence[Estimator], x: Floats, level: float | None
+    sample: Sample,
+    estimators: Sequence[Estimator],
+    x: Floats,
+    level: float | None,
+    runs: Ints | None,
 ) -> list[list[Estimate]]:
     """For each point, one estimate for each estimator and k."""
     rows: list[tuple[str, float | None]] = []
@@ -92,11 +121,12 @@ def _estimates(
         thresholds = estimator.thresholds(sample.n)
         ks = [None] if thresholds is None else thresholds.tolist()
         rows += [(estimator.name, int(k) if k and k.is_integer() else k) for k in ks]
-    values = np.vstack([estimator.evaluate(sample, x) for estimator in estimators])
-    ends = (
-        np.full((2, *values.shape), None) if level is None else interval(sample, x, values, level)
-    )
-    figures = np.stack([values, *ends]).T.tolist()
+    if level is None:
+        values = np.vstack([estimator.evaluate(sample, x) for estimator in estimators])
+        triples = np.stack([values, *np.full((2, *values.shape), None)])
+    else:
+        triples = np.hstack([interval_of(each, sample, x, level, runs) for each in estimators])
+    figures = triples.T.tolist()
     return [
         [
             Estimate(name, tuple(point), k, *triple)
@@ -111,13 +141,12 @@ def _at_first_k(estimator: Estimator, n: int) -> Estimator:
     return estimator if thresholds is None else estimator.model_copy(update={"k": (thresholds[0],)})
 
 
-def _chi_matrix(sample: Sample, estimator: Estimator) -> Floats:
+def _chi_matrix(sample: Sample, estimator: Estimator, advance: Callable[[], object]) -> Floats:
     """Each pair is estimated by itself, with its own ρ̂."""
     chi = np.eye(sample.d)
-    for i, j in combinations(range(sample.d), 2):
-        chi[i, j] = chi[j, i] = (
-            2 - estimator.evaluate(_part(sample, (i, j)), np.ones((1, 2))).item()
-        )
+    for i, j, pair in pairs(sample) if sample.d > 2 else [(0, 1, sample)]:
+        chi[i, j] = chi[j, i] = 2 - estimator.evaluate(pair, np.ones((1, 2))).item()
+        advance()
     return chi
 
 

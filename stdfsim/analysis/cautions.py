@@ -19,7 +19,8 @@ def cautions(answer: Answer, exceedance: Exceedance | None = None) -> list[str]:
     found = list(_about_estimates(answer))
     if exceedance and not exceedance.counted:
         found += _about_exceedance(exceedance, answer.sample.n)
-    return found
+    own = (caution for each in answer.estimators for caution in each.cautions(answer.sample))
+    return [*found, *dict.fromkeys(own), *answer.table.warnings]
 
 
 def _about_estimates(answer: Answer) -> Iterator[str]:

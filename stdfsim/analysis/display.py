@@ -15,7 +15,12 @@ def as_table(answer: Answer, exceedance: Exceedance | None) -> str:
         parts.append(_pairs(answer))
     parts.append(terminal_text(sentence(answer)))
     if exceedance:
-        parts += [_chances(exceedance), _method(answer, exceedance)]
+        parts += [_chances(answer, exceedance), _method(answer, exceedance)]
+        if answer.per_year and not answer.timeline.storms:
+            parts[-1] += (
+                "\nThe periods are the mean wait for such a row. "
+                "If one storm can fill several rows, use --decluster."
+            )
     return "\n\n".join(parts) + "\n"
 
 
@@ -23,13 +28,29 @@ def _data(answer: Answer) -> str:
     table = answer.table
     names = (name + " (lower tail)" * (name in table.lower) for name in table.columns)
     ties = "; ties broken at random" if answer.sample.tied else ""
+    storms = " storms" if answer.timeline.storms else ""
     return _aligned(
         [
             ["Columns", ", ".join(names)],
-            ["Rows", f"{answer.sample.n:,} used, {table.rows_dropped:,} dropped{ties}"],
+            ["Rows", f"{answer.sample.n:,}{storms} used, {table.rows_dropped:,} dropped{ties}"],
+            *_time(answer),
             ["ρ̂", f"{answer.rho:.2f}"],
         ]
     )
+
+
+def _time(answer: Answer) -> list[list[str]]:
+    timeline = answer.timeline
+    if not (timeline.years and answer.per_year):
+        return []
+    span = "{} to {}; ".format(*timeline.span).replace("T", " ") if timeline.span else ""
+    rate = f"{_rounded(answer.per_year)} {'storms' if timeline.storms else 'rows'} a year"
+    return [["Time", f"{span}{_rounded(timeline.years)} years observed, {rate}"]]
+
+
+def _rounded(number: float) -> str:
+    rounded = float(f"{number:.3g}")  # More digits would claim too much.
+    return f"{rounded:,.10g}" if rounded < 1e9 else f"{rounded:g}"
 
 
 def _estimates(answer: Answer) -> str:
@@ -64,19 +85,19 @@ def _pairs(answer: Answer) -> str:
     return f"{title}\n{_aligned([['', *names], *rows])}"
 
 
-def _chances(exceedance: Exceedance) -> str:
+def _chances(answer: Answer, exceedance: Exceedance) -> str:
+    unit = "storms" if answer.timeline.storms else "observations"
+
     def row(event: str, chance: Chance) -> list[str]:
         period = chance.return_period
-        if period is None:
-            written = "none"
-        else:
-            rounded = float(f"{period:.3g}")  # More digits would claim too much.
-            written = (
-                f"{rounded:,.10g} observations" if rounded < 1e9 else f"{rounded:g} observations"
-            )
-        return [event, f"{chance.probability:.3g}", written, f"{chance.observed:,}"]
+        periods = [f"{_rounded(period)} {unit}" if period else "none"]
+        if answer.per_year:
+            years = answer.in_years(period)
+            periods.append(f"{_rounded(years)} years" if years else "none")
+        return [event, f"{chance.probability:.3g}", *periods, f"{chance.observed:,}"]
 
-    rows = [["", "probability", "return period", "rows seen"]]
+    seen = "storms seen" if answer.timeline.storms else "rows seen"
+    rows = [["", "probability", "return period", *["in years"] * bool(answer.per_year), seen]]
     rows += [row(margin.event, margin.chance) for margin in exceedance.margins]
     if len(exceedance.margins) > 1:
         rows.append(row("at least one", exceedance.at_least_one))

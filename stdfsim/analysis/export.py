@@ -29,36 +29,42 @@ def as_json(answer: Answer, exceedance: Exceedance | None) -> str:
         "extremal_coefficient": list(map(asdict, answer.extremal_coefficient)),
         "chi": list(map(asdict, answer.chi)),
         "chi_matrix": answer.chi_matrix.tolist(),
-        "exceedance": exceedance and _exceedance(exceedance),
+        "exceedance": exceedance and _exceedance(answer, exceedance),
         "summary": sentence(answer),
         "warnings": cautions(answer, exceedance),
+        "notes": answer.table.notices,
+        "time": answer.timeline.summary(answer.sample.n),
     }
     return json.dumps(document, indent=2) + "\n"
 
 
-def _exceedance(exceedance: Exceedance) -> dict[str, Any]:
+def _exceedance(answer: Answer, exceedance: Exceedance) -> dict[str, Any]:
     margins = [
-        {"column": m.column, "level": m.level, **_chance(m.chance)}
+        {"column": m.column, "level": m.level, **_chance(answer, m.chance)}
         | {"threshold": m.threshold, "scale": m.scale, "shape": m.shape}
         for m in exceedance.margins
     ]
     return {
         "top": exceedance.top,
         "margins": margins,
-        "at_least_one": _chance(exceedance.at_least_one),
-        "both": exceedance.both and _chance(exceedance.both),
+        "at_least_one": _chance(answer, exceedance.at_least_one),
+        "both": exceedance.both and _chance(answer, exceedance.both),
     }
 
 
-def _chance(chance: Chance) -> dict[str, Any]:
-    return {**asdict(chance), "return_period": chance.return_period}
+def _chance(answer: Answer, chance: Chance) -> dict[str, Any]:
+    period = chance.return_period
+    return asdict(chance) | {
+        "return_period": period,
+        "return_period_years": answer.in_years(period),
+    }
 
 
 def as_csv(answer: Answer, exceedance: Exceedance | None) -> str:
     out = io.StringIO()
     writer = csv.DictWriter(out, _FIELDS, lineterminator="\n")
     writer.writeheader()
-    for row in (*_estimate_rows(answer), *(_chance_rows(exceedance) if exceedance else ())):
+    for row in (*_estimate_rows(answer), *(_chance_rows(answer, exceedance) if exceedance else ())):
         # Each name is made safe, since a spreadsheet may be set to split at another character.
         names = (spreadsheet_text(terminal_text(name)) for name in row["columns"])
         writer.writerow(row | {"columns": "|".join(names), "x": _joined(row.get("x", ()))})
@@ -84,9 +90,12 @@ def _estimate_rows(answer: Answer) -> Iterator[dict[str, Any]]:
         ("rows_dropped", answer.table.rows_dropped),
     ):
         yield {"quantity": quantity, "columns": names, "value": value}
+    if answer.per_year:
+        yield {"quantity": "years", "columns": names, "value": answer.timeline.years}
+        yield {"quantity": "per_year", "columns": names, "value": answer.per_year}
 
 
-def _chance_rows(exceedance: Exceedance) -> Iterator[dict[str, Any]]:
+def _chance_rows(answer: Answer, exceedance: Exceedance) -> Iterator[dict[str, Any]]:
     events = [("margin", [margin], margin.chance) for margin in exceedance.margins]
     events.append(("at_least_one", exceedance.margins, exceedance.at_least_one))
     if exceedance.both:
@@ -95,6 +104,9 @@ def _chance_rows(exceedance: Exceedance) -> Iterator[dict[str, Any]]:
         where = {"columns": [m.column for m in margins], "x": [m.level for m in margins]}
         yield where | {"quantity": f"probability_{event}", "value": chance.probability}
         yield where | {"quantity": f"return_period_{event}", "value": chance.return_period}
+        if answer.per_year:
+            years = answer.in_years(chance.return_period)
+            yield where | {"quantity": f"return_period_years_{event}", "value": years}
 
 
 def _joined(numbers: Iterable[float]) -> str:

@@ -8,11 +8,12 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from stdfsim.analysis.answer import Answer
+from stdfsim.analysis.series_panel import draw_series
 from stdfsim.arrays import Floats, pickands_grid
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
 from stdfsim.estimators import ESTIMATORS, Estimator
-from stdfsim.inference.interval import interval
+from stdfsim.inference.interval import interval_of
 from stdfsim.output.escaping import terminal_text
 from stdfsim.output.style import COLOURS, FORMATS, house_style, save
 
@@ -45,18 +46,29 @@ def draw(answer: Answer) -> Figure:
     """The first two columns, by the first estimator."""
     sample = answer.sample_of((0, 1))
     names = [_name(answer, name) for name in answer.table.columns[:2]]
-    pickands = answer.headline.evaluate(sample, _GRID)[0]
-    band = None if answer.level is None else interval(sample, _GRID, pickands, answer.level)
+    if answer.level is None:
+        pickands, band = answer.headline.evaluate(sample, _GRID)[0], None
+    else:
+        rows = interval_of(answer.headline, sample, _GRID, answer.level, answer.runs)
+        pickands, band = rows[0][0], (rows[1][0], rows[2][0])
 
-    figure = Figure(figsize=(8.4, 8))
-    (ranks, against_k), (function, q_curve) = figure.subplots(2, 2)
+    series = answer.timeline.series
+    figure = Figure(figsize=(8.4, 11 if series else 8))
+    grid = figure.add_gridspec(
+        3 if series else 2, 2, height_ratios=[1, 1, 0.75][: 2 + bool(series)]
+    )
+    ranks, against_k, function, q_curve = (figure.add_subplot(grid[i]) for i in range(4))
+    if series:
+        strips = [figure.add_subplot(place) for place in grid[2, :].subgridspec(2, 1)]  # type: ignore[attr-defined]
+        draw_series(strips, series, answer.timeline.storms, answer.table.signs, names)
     _ranks(ranks, sample, names)
     _against_k(against_k, sample, answer.headline, pickands, band)
     _pickands(function, pickands, band, names)
     _q_curve(q_curve, pickands, band, names)
 
     among = f" (the first two of {answer.sample.d} columns)" * (answer.sample.d > 2)
-    figure.suptitle(f"{names[0]} and {names[1]}{among}, {sample.n:,} rows", parse_math=False)
+    unit = "storms" if answer.timeline.storms else "rows"
+    figure.suptitle(f"{names[0]} and {names[1]}{among}, {sample.n:,} {unit}", parse_math=False)
     handles = [
         *function.lines[:1],
         *function.collections,

@@ -1,14 +1,15 @@
 """What the user asks for, from the words on the command line."""
 
 import csv
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from stdfsim.arrays import Floats
 from stdfsim.errors import InputError, suggest
 from stdfsim.estimators import ESTIMATORS, Estimator
-from stdfsim.settings import SettingsError, parse_number, shown
+from stdfsim.series.options import RecordOptions
+from stdfsim.settings import SettingsError, parse_number, shown, validate
 from stdfsim.tables.table import Table
 
 DEFAULT_ESTIMATORS = ("ring_agg", "auto")
@@ -20,6 +21,16 @@ def split_lists(options: Iterable[str]) -> list[str]:
     """The items of options that may be repeated and may list several, quoted as in CSV."""
     rows = csv.reader((" ".join(text.splitlines()) for text in options), skipinitialspace=True)
     return [item.strip() for row in rows for item in row if item.strip()]
+
+
+def parse_reading(lists: Mapping[str, Sequence[str] | None], **others: object) -> RecordOptions:
+    """The options on the data and its times. `lists` are those that may hold several items."""
+    given = {key: split_lists(words or ()) for key, words in lists.items()} | others
+    try:
+        return validate(RecordOptions, given)
+    except SettingsError as error:
+        causes = (f"--{str(p.place[0]).replace('_', '-')} {p.cause}" for p in error.problems)
+        raise InputError("; ".join(causes)) from None
 
 
 def parse_points(texts: Sequence[str], columns: Sequence[str]) -> Floats:

@@ -1,6 +1,8 @@
 """`stdfsim estimate`."""
 
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -20,16 +22,17 @@ def _option(panel: str, metavar: str, help: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel)
 
 
-_DATA, _ESTIMATES, _OUTPUT = "The data", "The estimates", "The output"
+_DATA, _TIME, _ESTIMATES, _OUTPUT = "The data", "Time series", "The estimates", "The output"
 Words = list[str] | None
 
 
 def estimate(
-    file: Annotated[
-        str | None,
+    files: Annotated[
+        Words,
         typer.Argument(
-            metavar="FILE",
-            help="CSV, TSV, a whitespace table, a workbook or Parquet; - for standard input.",
+            metavar="FILE...",
+            help="CSV, TSV, a whitespace table, a workbook, Parquet or a zip of one; - for "
+            "standard input. Several files are joined on their times.",
         ),
     ] = None,
     dataset: Annotated[
@@ -43,11 +46,35 @@ def estimate(
         Words, _option(_DATA, "COLUMNS", "Take the lower tail of these columns.")
     ] = None,
     sheet: Annotated[str | None, _option(_DATA, "NAME", "The sheet of a workbook.")] = None,
-    na: Annotated[
-        Words, _option(_DATA, "CODES", "More codes for a missing value, such as -999.")
+    table: Annotated[
+        str | None, _option(_DATA, "NUMBER|NAME", "Which table, if the file holds several.")
     ] = None,
+    na: Annotated[
+        Words,
+        _option(_DATA, "CODES", "More codes for a missing value: -1, or rain=99 for a column."),
+    ] = None,
+    keep_codes: Annotated[
+        bool, _option(_DATA, "", "Take a far-off 99 or -999 as a number.", "--keep-codes")
+    ] = False,
     decimal: Annotated[
         str | None, _option(_DATA, "point|comma", "The decimal mark, if the file leaves it open.")
+    ] = None,
+    time: Annotated[
+        Words, _option(_TIME, "COLUMNS|rows", "The columns that hold the time, or the rows' order.")
+    ] = None,
+    dates: Annotated[
+        str | None, _option(_TIME, "dmy|mdy", "Day or month first, if the file leaves it open.")
+    ] = None,
+    per_year: Annotated[
+        str | None, _option(_TIME, "N", "The file's rows in a year, for return periods in years.")
+    ] = None,
+    transform: Annotated[
+        str | None, _option(_TIME, "KIND", "returns, log-returns, differences or anomalies.")
+    ] = None,
+    months: Annotated[Words, _option(_TIME, "12-2|6,7,8", "Keep only these months.")] = None,
+    decluster: Annotated[
+        str | None,
+        _option(_TIME, "72h|3d|ROWS|auto", "Keep one row for each storm, with peaks so far apart."),
     ] = None,
     at: Annotated[
         Words,
@@ -89,14 +116,15 @@ def estimate(
 ) -> None:
     """Estimate how the extremes of your own data depend on one another.
 
-    Prints L, the extremal coefficient and χ, with intervals. Rows are assumed independent.
+    Prints L, the extremal coefficient and χ, with intervals. Rows without times are assumed
+    independent.
 
     Example: stdfsim estimate storms.csv --columns wave,surge --exceed wave=10,surge=0.9
     """
-    if (file is None) == (dataset is None):
-        raise InputError("give one FILE (or - for standard input), or else --dataset")
-    if dataset and (sheet or decimal):
-        raise InputError("--sheet and --decimal are for a FILE, not for --dataset")
+    if (not files) == (dataset is None):
+        raise InputError("give one FILE or more (or - for standard input), or else --dataset")
+    if dataset and (sheet or table or decimal):
+        raise InputError("--sheet, --table and --decimal are for a FILE, not for --dataset")
     if top is not None and not exceed:
         raise InputError("--top has no effect without --exceed")
 
@@ -108,7 +136,7 @@ def estimate(
     from stdfsim.analysis.export import as_csv, as_json
     from stdfsim.counting.compiling import compile_kernels
     from stdfsim.output.escaping import terminal_text
-    from stdfsim.tables.reader import read_dataset, read_table
+    from stdfsim.series.record import read_record
 
     def notify(message: str) -> None:
         print(terminal_text(message), file=sys.stderr)
@@ -120,19 +148,34 @@ def estimate(
 
         check_destination(plot)
 
-    lists = {"columns": columns, "na": na, "lower": lower}
-    choice: dict[str, Any] = {key: request.split_lists(words or ()) for key, words in lists.items()}
-    if file is None:
-        table = read_dataset(str(dataset), **choice)
-    else:
-        table = read_table(file, sheet=sheet, decimal=decimal, **choice)
-    for notice in table.notices:
-        notify(f"Note: {notice}")
-    points = request.parse_points(at or (), table.columns)
-    levels = request.parse_exceed(exceed or (), table)
+    options = request.parse_reading(
+        {"columns": columns, "na": na, "lower": lower, "time": time, "months": months},
+        sheet=sheet,
+        table=table,
+        keep_codes=keep_codes,
+        decimal=decimal,
+        dates=dates,
+        per_year=per_year,
+        transform=transform,
+        decluster=decluster,
+    )
+    record = read_record(files or (), dataset, options)
+    for notice in record.table.notices:
+        if notice not in record.table.warnings:
+            notify(f"Note: {notice}")
+    points = request.parse_points(at or (), record.table.columns)
+    levels = request.parse_exceed(exceed or (), record.table)
 
     compile_kernels(notify)
-    answer = analyse(table, estimators, points, confidence if interval else None)
+    with _pairs_bar(*record.table.values.shape) as advance:
+        answer = analyse(
+            record.table,
+            estimators,
+            points,
+            confidence if interval else None,
+            record.timeline,
+            advance,
+        )
     chances = exceedance(answer, levels, top) if levels else None
     write = {Format.table: as_table, Format.json: as_json, Format.csv: as_csv}[format]
     print(write(answer, chances), end="", flush=True)
@@ -141,3 +184,21 @@ def estimate(
     if plot:
         save_plot(answer, plot)
         notify(f"Wrote {plot}")
+
+
+@contextmanager
+def _pairs_bar(n: int, d: int) -> Iterator[Callable[[], object]]:
+    """A bar on a terminal, or else one line, where the pairs take more than a moment."""
+    pairs = d * (d - 1) // 2
+    slow = d > 2 and n * pairs > 2e7
+    if slow and sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task(f"{pairs:,} pairs of columns", total=pairs)
+            yield lambda: bar.advance(task)
+    else:
+        if slow:
+            print(f"Estimating {pairs:,} pairs of columns.", file=sys.stderr, flush=True)
+        yield lambda: None

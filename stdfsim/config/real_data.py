@@ -1,58 +1,51 @@
 """The key `data:`, which puts real observations in the place of a model."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from stdfsim.arrays import Floats
 from stdfsim.config.entries import Problems
 from stdfsim.config.keys import Keys
 from stdfsim.errors import InputError, MissingExtraError
-from stdfsim.settings import ANY_CASE, Label, Settings, listed, validate
+from stdfsim.series.options import RecordOptions
+from stdfsim.settings import Label, validate
 
 if TYPE_CHECKING:
-    from stdfsim.tables.reader import Table
+    from stdfsim.tables.table import Table
 
-Words = Annotated[tuple[str, ...], BeforeValidator(listed, json_schema_input_type=list | str)]
+# A stored study's config holds these even at their default, and no other key at its default.
+_ALWAYS_STORED = {"file", "dataset", "label", "columns", "sheet", "na", "lower", "decimal"}
 
 
-class Observed(Settings):
+class Observed(RecordOptions):
     """Real data, read as `stdfsim estimate` reads it."""
 
-    file: str | None = Field(None, description="a table, relative to the config's folder")
+    file: str | tuple[str, ...] | None = Field(
+        None, description="a table, relative to the config's folder, or several to join"
+    )
     dataset: str | None = Field(None, description="an R data set, as package/name")
     label: Label | None = Field(None, description="the model column; default the data's name")
-    columns: Words = Field((), description="the columns to use; default all numeric ones")
-    sheet: str | None = Field(None, description="the sheet of a workbook")
-    na: Words = Field((), description="further codes for a missing value")
-    lower: Words = Field((), description="columns whose lower tail is of interest")
-    decimal: Annotated[Literal["point", "comma", ".", ","], ANY_CASE] | None = Field(
-        None, description="the decimal mark, if the file leaves it open"
-    )
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if bool(self.file) == bool(self.dataset):
             raise ValueError("give either file or dataset")
-        if self.dataset and (self.sheet or self.decimal):
-            raise ValueError("sheet and decimal are for a file, not for a dataset")
+        if self.dataset and (self.sheet or self.table or self.decimal):
+            raise ValueError("sheet, table and decimal are for a file, not for a dataset")
         return self
 
-    def read(self, folder: Path) -> "Table":
-        from stdfsim.tables.reader import read_dataset, read_table
+    @property
+    def files(self) -> tuple[str, ...]:
+        return (self.file,) if isinstance(self.file, str) else self.file or ()
 
-        columns = self.columns or None
-        if self.dataset:
-            return read_dataset(self.dataset, columns=columns, na=self.na, lower=self.lower)
-        return read_table(
-            folder.absolute() / self.file if self.file == "-" else folder / str(self.file),
-            columns=columns,
-            sheet=self.sheet,
-            na=self.na,
-            lower=self.lower,
-            decimal=self.decimal,
-        )
+    def read(self, folder: Path) -> "Table":
+        from stdfsim.series.record import read_record
+
+        paths = [folder.absolute() / file if file == "-" else folder / file for file in self.files]
+        # A stored study holds the digest of its rows in the file's order.
+        return read_record(paths, self.dataset, self, reorder=False).table
 
 
 class Observations(NamedTuple):
@@ -82,7 +75,9 @@ def read_observed(keys: Keys, folder: Path, problems: Problems) -> Observations 
             raise
         problems.add(("data",), str(error))
         return None
-    source = str(settings.file or settings.dataset)
-    label = settings.label or Path(source).stem
-    spec = settings.model_dump() | {"label": label, "columns": table.columns}
+    sources = settings.files or (str(settings.dataset),)
+    source = " and ".join(sources)
+    label = settings.label or "+".join(Path(each).stem for each in sources)
+    spec = settings.model_dump(include=_ALWAYS_STORED) | settings.model_dump(exclude_defaults=True)
+    spec |= {"label": label, "columns": table.columns}
     return Observations(label, source, spec, table.values, table.notices)

@@ -1,7 +1,7 @@
 """What a file holds, before any of it is read as a name or a number."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, islice
 from typing import Any
@@ -104,6 +104,20 @@ class Column:
     name: str
     cells: Cells
     named: bool = True  # False for one that the header passes over, as it does an index
+    full_name: str = ""  # all its parts, under a header of several rows
+    tells_time: bool = False
+
+
+class Notices(list[str]):
+    """What was skipped or assumed. `warnings` are those that may change the answer."""
+
+    def __init__(self, notices: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
+        super().__init__(notices)
+        self.warnings = list(warnings)
+
+    def warn(self, *notices: str) -> None:
+        self.extend(notices)
+        self.warnings.extend(notices)
 
 
 @dataclass(frozen=True)
@@ -113,4 +127,9 @@ class Body:
     columns: list[Column]
     rows: Ints  # the number of each row in the file, from 1
     delimiter: str | None = None
-    notices: list[str] = field(default_factory=list)
+    notices: Notices = field(default_factory=Notices)
+    source: str = ""
+
+    def take(self, indices: Ints) -> "Body":
+        columns = [replace(column, cells=column.cells.take(indices)) for column in self.columns]
+        return replace(self, columns=columns, rows=self.rows[indices])

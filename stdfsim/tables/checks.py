@@ -1,58 +1,57 @@
 """Numbers that read well but cannot be what the user means."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from stdfsim.arrays import Floats, Ints
+from stdfsim.arrays import Floats, Mask
 from stdfsim.errors import InputError
 from stdfsim.limits import MAX_N
 from stdfsim.settings import shown
 from stdfsim.tables.limits import MIN_ROWS
 from stdfsim.tables.options import option
 
-_CODE = re.compile(r"-?99+(\.9+)?|-?3276[78]")
+_FAIR_SHARE = 0.05  # of the rows, for copies to matter
+_NEIGHBOURS = 50
+_LISTED = 12
 
 
-def check_values(values: Floats, names: Sequence[str], rows: Ints) -> None:
-    """`values` still has its incomplete rows, and `rows` numbers them."""
-    infinite = np.argwhere(np.isinf(values))
-    if len(infinite):
-        i, j = infinite[0]
-        raise InputError(
-            f"row {rows[i]}, column {shown(names[j])}: the value is infinite; if it means a "
-            f"missing value, add {values[i, j]} to {option('na')}"
-        )
-    gaps = np.isnan(values)
-    complete = values[~gaps.any(axis=1)]
-    if len(complete) > MAX_N:
-        raise InputError(f"{len(complete):,} rows are more than the limit of {MAX_N:,}")
-    if len(complete) < MIN_ROWS:
-        counts = gaps.sum(axis=0)
-        worst = f" (column {shown(names[counts.argmax()])} is missing in {counts.max():,})"
-        raise InputError(
-            f"too few rows: {len(complete)} of {len(values):,} are complete"
-            f"{worst if counts.any() else ''}, and at least {MIN_ROWS} are needed"
-        )
-    for name, column in zip(names, complete.T, strict=True):
+def check_complete(gaps: Mask, names: Sequence[str]) -> None:
+    """`gaps` marks the missing values."""
+    complete = int((~gaps.any(axis=1)).sum())
+    if complete > MAX_N:
+        raise InputError(f"{complete:,} rows are more than the limit of {MAX_N:,}")
+    if complete >= MIN_ROWS:
+        return
+    counts = gaps.sum(axis=0)
+    worst = [j for j in np.argsort(-counts, kind="stable") if 4 * counts[j] > counts.max()]
+    faults = [f"column {shown(names[j])} is missing in {counts[j]:,}" for j in worst[:_LISTED]]
+    faults += [f"and {len(worst) - _LISTED} more"] * (len(worst) > _LISTED)
+    cause = f" ({', '.join(faults)})" if faults else ""
+    hint = f"; choose columns that overlap with {option('columns')}"
+    raise InputError(
+        f"too few rows: {complete} of {len(gaps):,} are complete{cause}, and at least "
+        f"{MIN_ROWS} are needed{hint * (len(gaps) >= MIN_ROWS)}"
+    )
+
+
+def check_varying(values: Floats, names: Sequence[str]) -> None:
+    for name, column in zip(names, values.T, strict=True):
         if column.min() == column.max():
             raise InputError(
                 f"column {shown(name)} is constant ({column[0]:g} in every row used), so it has "
                 f"no tail; choose the others with {option('columns')}"
             )
-    if _ends_in_totals(complete):
-        raise InputError(
-            f"row {rows[~gaps.any(axis=1)][-1]} holds the total of each column, not an "
-            "observation; delete it"
-        )
 
 
-def _ends_in_totals(values: Floats) -> bool:
+def check_totals(values: Floats, last_row: int) -> None:
     above, last = values[:-1], values[-1]
     with np.errstate(over="ignore", invalid="ignore"):
         sums = np.isclose(above.sum(axis=0), last, rtol=1e-3, atol=0)
-        return bool(sums.all() and (np.abs(last) > np.abs(above).max(axis=0)).any())
+    if sums.all() and (np.abs(last) > np.abs(above).max(axis=0)).any():
+        raise InputError(
+            f"row {last_row} holds the total of each column, not an observation; delete it"
+        )
 
 
 def suspected_counters(values: Floats, names: Sequence[str]) -> Iterator[str]:
@@ -65,14 +64,30 @@ def suspected_counters(values: Floats, names: Sequence[str]) -> Iterator[str]:
             )
 
 
-def suspected_codes(values: Floats, names: Sequence[str]) -> Iterator[str]:
-    """Notices of an extreme such as -999 that lies far from all other values."""
-    for name, column in zip(names, values.T, strict=True):
-        for extreme in (column.min(), column.max()):
-            if _CODE.fullmatch(code := f"{extreme:.7g}"):
-                others = column[column != extreme]
-                if np.abs(others - extreme).min() > np.ptp(others):
-                    yield (
-                        f"column {shown(name)} holds {code}, far from its other values, and it is "
-                        f"used as a number; if it means a missing value, add it to {option('na')}"
-                    )
+def suspected_copies(values: Floats) -> Iterator[str]:
+    """A notice of more equal rows than rounding explains.
+
+    Rounding makes as many if each row swaps its finest column with a row that is near it there.
+    """
+    n, copies = len(values), _copies(values)
+    if copies < _FAIR_SHARE * n:
+        return
+    finest = int(np.argmax([len(np.unique(column)) for column in values.T]))
+    rng = np.random.default_rng(0)
+    rows = values[np.argsort(values[:, finest])]
+    rows[:, finest] = rows[np.argsort(np.arange(n) // _NEIGHBOURS + rng.random(n)), finest]
+    by_chance = _copies(rows)
+    if copies - by_chance > max(_FAIR_SHARE * n, 3 * (copies + by_chance) ** 0.5, by_chance / 2):
+        yield (
+            f"{copies:,} of {n:,} rows are exact copies of others; if they are repeated or "
+            "filled-in records, delete them, as they count as evidence that is not there"
+        )
+
+
+def _copies(values: Floats) -> int:
+    digests = np.zeros(len(values), np.uint64)
+    for column in values.T:
+        digests = (digests ^ (column + 0.0).view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+        digests ^= digests >> np.uint64(29)
+    digests.sort()
+    return int((digests[1:] == digests[:-1]).sum())

@@ -8,14 +8,7 @@ from stdfsim.tables.cells import Body, Column
 from stdfsim.tables.numbers import OTHER_MARK, Readings
 from stdfsim.tables.options import option
 
-_SPELLINGS = {".": ".", "point": ".", ",": ",", "comma": ","}
 _CONVINCING = 20
-
-
-def parse_mark(word: str | None) -> str | None:
-    if word is not None and word.strip().lower() not in _SPELLINGS:
-        raise InputError(f"{option('decimal')} is 'point' or 'comma', not {shown(word)}")
-    return None if word is None else _SPELLINGS[word.strip().lower()]
 
 
 def shown_mark(columns: Iterable[Readings]) -> str | None:
@@ -42,9 +35,7 @@ def find_mark(body: Body, column: Column, readings: Readings, elsewhere: str | N
     # Among 567 and 1,234 the mark parts thousands: decimals would not always have three digits.
     hundreds = column.cells.matching("^-?[1-9][0-9][0-9]$").any()
     if hundreds and ambiguous.sum() >= _CONVINCING:
-        body.notices.append(
-            f"in column {shown(column.name)}, '{seen}' is read as parting thousands"
-        )
+        body.notices.warn(f"in column {shown(column.name)}, '{seen}' is read as parting thousands")
         return OTHER_MARK[seen]
     if seen == "." and body.delimiter != ";" and not hundreds:
         return "."

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from stdfsim.arrays import Ints
 from stdfsim.errors import InputError
-from stdfsim.tables.cells import Body, Column, Grid
+from stdfsim.tables.cells import Body, Column, Grid, Notices
 from stdfsim.tables.header import Head, Header
 from stdfsim.tables.limits import HEAD_ROWS, check_shape
 from stdfsim.tables.spelling import COMMENT, Kind, kind_of
@@ -36,7 +36,7 @@ def find_body(grid: Grid, na: Collection[str]) -> Body:
     if not len(body):
         raise InputError("there are no rows of data")
 
-    notices = []
+    notices = Notices()
     skipped = np.setdiff1d(rows, body, assume_unique=True)
     skipped = skipped[skipped != header.row]
     if len(skipped):

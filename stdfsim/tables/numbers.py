@@ -10,9 +10,20 @@ import pyarrow.compute as pc
 
 from stdfsim.arrays import Floats, Mask
 from stdfsim.tables.cells import Cells, as_mask
-from stdfsim.tables.spelling import GAP, INFINITY, MISSING, SIGN_RULES, UNIT, number_pattern
+from stdfsim.tables.spelling import (
+    FOOTNOTE,
+    FOOTNOTE_LETTER,
+    GAP,
+    INFINITY,
+    MISSING,
+    NO_VALUE,
+    SIGN_RULES,
+    UNIT,
+    number_pattern,
+)
 
 OTHER_MARK = {".": ",", ",": "."}
+_HEAD = 200
 
 
 @dataclass(frozen=True)
@@ -22,9 +33,15 @@ class Readings:
     by_mark: dict[str, Floats]
     missing: Mask
     unit: str = ""
+    marks: int = 0  # of the missing cells, those with a provider's mark such as ---
+    footnotes: int = 0
 
     def readable(self) -> Mask:
         return ~(np.isnan(self.by_mark["."]) & np.isnan(self.by_mark[","]))
+
+    def values(self) -> Floats:
+        """By either mark, for a first look at the column."""
+        return np.fmin(*self.by_mark.values())
 
     def only_with(self, mark: str) -> Mask:
         """Cells such as 1.5 or 1,234.5, which show the decimal mark."""
@@ -36,21 +53,25 @@ class Readings:
         return (point < comma) | (point > comma)
 
 
-def read_numbers(cells: Cells, na: Collection[str]) -> Readings:
+def read_numbers(cells: Cells, na: Collection[str], decimal: str | None = None) -> Readings:
     codes = pa.array([*MISSING, *na])
     no_text = as_mask(pc.is_in(pc.utf8_lower(cells.text), codes))
-    missing = no_text & np.isnan(cells.stored)
     if no_text.all():
-        return Readings({".": cells.stored, ",": cells.stored}, missing)
+        return Readings({".": cells.stored, ",": cells.stored}, np.isnan(cells.stored))
 
     text = pc.if_else(no_text, "", cells.text)
-    by_mark = {mark: _parse(text, mark) for mark in OTHER_MARK}
-    unit = ""
-    if not (Readings(by_mark, missing).readable() | no_text).all():
-        text, unit = _plain_signs(text, ~missing)
-        by_mark = {mark: _parse(text, mark) for mark in OTHER_MARK}
-    by_mark = {mark: np.where(no_text, cells.stored, values) for mark, values in by_mark.items()}
-    return Readings(by_mark, missing, unit)
+    by_mark = _parse_both(text, decimal)
+    unit, marks, footnotes = "", np.zeros_like(no_text), 0
+    if not (read := Readings(by_mark, no_text).readable() | no_text).all():
+        marks = as_mask(pc.match_substring_regex(text, f"^(?:{NO_VALUE})$"))
+        no_text = no_text | marks
+        if not (read | marks).all():
+            text, footnotes = _without_footnotes(pc.if_else(marks, "", text))
+            text, unit = _plain_signs(text, ~(no_text & np.isnan(cells.stored)))
+            by_mark = _parse_both(text, decimal)
+    if not np.isnan(cells.stored).all():
+        by_mark = {mark: np.where(no_text, cells.stored, each) for mark, each in by_mark.items()}
+    return Readings(by_mark, no_text & np.isnan(cells.stored), unit, int(marks.sum()), footnotes)
 
 
 def coded_as_missing(values: Floats, na: Collection[str]) -> Mask:
@@ -63,6 +84,17 @@ def coded_as_missing(values: Floats, na: Collection[str]) -> Mask:
             if np.isfinite(single := np.float32(number)):
                 found |= values == single
     return found
+
+
+def _parse_both(text: pa.Array, decimal: str | None) -> dict[str, Floats]:
+    """Most columns are plain numbers that show the point early. They need no pattern."""
+    head = text[:_HEAD]
+    if decimal != "," and (np.isnan(_parse(head, ",")) > np.isnan(_parse(head, "."))).any():
+        with suppress(pa.ArrowInvalid):
+            numbers = pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64())
+            values = numbers.to_numpy(zero_copy_only=False)
+            return {".": values, ",": np.broadcast_to(np.nan, len(text))}
+    return {mark: _parse(text, mark) for mark in OTHER_MARK}
 
 
 def _parse(text: pa.Array, mark: str) -> Floats:
@@ -78,6 +110,15 @@ def _parse(text: pa.Array, mark: str) -> Floats:
             text = pc.replace_substring_regex(text, rare, plain)
         numbers = text.cast(pa.float64())
     return numbers.to_numpy(zero_copy_only=False)
+
+
+def _without_footnotes(text: pa.Array) -> tuple[pa.Array, int]:
+    """A letter after most of the numbers is a unit or a label, and stays."""
+    lettered = as_mask(pc.match_substring_regex(text, f"[0-9]{FOOTNOTE_LETTER}$")).sum()
+    few = 2 * lettered < as_mask(pc.not_equal(text, "")).sum()
+    footnote = f"{FOOTNOTE}|{FOOTNOTE_LETTER}" if few else FOOTNOTE
+    plain = pc.replace_substring_regex(text, f"([0-9%)])(?:{footnote})$", r"\1")
+    return plain, int(as_mask(pc.not_equal(plain, text)).sum())
 
 
 def _plain_signs(text: pa.Array, present: Mask) -> tuple[pa.Array, str]:

@@ -1,20 +1,78 @@
 """What the user says about a table, and how messages refer to it."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from numbers import Real
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
 
 from stdfsim.errors import InputError, suggest
-from stdfsim.settings import shown
+from stdfsim.settings import ANY_CASE, Settings, shown
+
+
+def as_word(value: object) -> object:
+    """A position or a code may be given as a number."""
+    return str(value) if isinstance(value, Real) and not isinstance(value, bool) else value
+
+
+def as_words(value: object) -> list[object]:
+    if isinstance(value, Mapping):
+        return [f"{name}={code}" for name, codes in value.items() for code in as_words(codes)]
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return [word for item in value for word in as_words(item)]
+    return [] if value is None else [as_word(value)]
+
+
+Word = Annotated[str, BeforeValidator(as_word, json_schema_input_type=str | int)]
+Words = Annotated[tuple[str, ...], BeforeValidator(as_words, json_schema_input_type=list | str)]
+_Codes = Annotated[
+    tuple[str, ...], BeforeValidator(as_words, json_schema_input_type=list | dict | str | float)
+]
+
+
+class TableOptions(Settings):
+    columns: Words = Field((), description="the columns to use; default all measurements")
+    sheet: Word | None = Field(None, description="the sheet of a workbook")
+    table: Word | None = Field(None, description="which of a file's tables, by number or name")
+    na: _Codes = Field((), description="further codes for a missing value, or COLUMN=CODE")
+    keep_codes: bool = Field(False, description="take a far-off 99 or -999 as a number")
+    lower: Words = Field((), description="columns whose lower tail is of interest")
+    decimal: Annotated[Literal["point", "comma", ".", ","], ANY_CASE] | None = Field(
+        None, description="the decimal mark, if the file leaves it open"
+    )
+
+    @property
+    def mark(self) -> str | None:
+        return {"point": ".", "comma": ","}.get(self.decimal or "", self.decimal)
+
+    def codes(self, column: int | None = None, names: Sequence[str] = ()) -> frozenset[str]:
+        """The codes for one of the columns, or else for any, in lower case."""
+        codes = list(self.na)
+        for name, _, code in (entry.rpartition("=") for entry in self.na):
+            with suppress(InputError):  # the code itself may hold an =
+                if name and (column is None or column == find_name(name, names)):
+                    codes.append(code)
+        return frozenset(code.strip().lower() for code in codes)
+
+
+@contextmanager
+def about(source: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def option(name: str) -> str:
     """An option in both of its spellings: the command line and configs share the reader."""
-    return f"--{name} (`{name}:` in a config)"
+    return f"--{name} (`{name.replace('-', '_')}:` in a config)"
 
 
 def find_name(wanted: str, names: Sequence[str], kind: str = "column") -> int:
     """The index of a name, whatever its case and spaces, or of a position counted from 1."""
-    for spell in (str.strip, _fold):
+    for spell in (str.strip, fold):
         found = [index for index, name in enumerate(names) if spell(name) == spell(wanted)]
         if len(found) == 1:
             return found[0]
@@ -28,5 +86,5 @@ def find_name(wanted: str, names: Sequence[str], kind: str = "column") -> int:
     raise InputError(f"there is no {kind} {shown(wanted)}; {suggest(wanted, names)[:500]}")
 
 
-def _fold(name: str) -> str:
+def fold(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -1,15 +1,17 @@
 """Which columns are measurements, and which only say when, where or which row."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 
 from stdfsim.arrays import Floats
 from stdfsim.tables.cells import Column
+from stdfsim.tables.limits import MIN_ROWS
 from stdfsim.tables.numbers import Readings
 from stdfsim.tables.spelling import Kind, kind_of
 
-ROW_NUMBERS = "row numbers"
+ROW_NUMBERS, CONSTANT = "row numbers", "constant"
 
 _DATE_NAME = re.compile(r"(.* )?(date|datum|fecha|datetime|timestamp)|date .*")
 _CALENDAR_NAME = re.compile(
@@ -19,6 +21,16 @@ _CALENDAR_NAME = re.compile(
 _KEY_NAME = re.compile(r"(.* )?(id|code)|id .*|row ?names?|unnamed 0|index level \d+")
 # NO is also a gas and an index may be a price, so these count only if no value comes twice.
 _COUNTER_NAME = re.compile(r"(.* )?(no|nr|number)|index|idx|row|obs|")
+_NUMBER_NAME = re.compile(
+    r".+ (no|nr|key|ref)|.*(num|number|nummer|nbr)|(policy|claim|station|site|cust\w*)(id|no|nr)"
+    r"|policy|account|contract"
+)
+_PLACE_NAME = re.compile(
+    r"(stn|station|site)( ?(id|no|nr|num|number))?|staid|souid|wban|usaf|zip|(zip|post)code|permno"
+)
+_FLAG = r"(q[acfn]?|[mqs]?flags?|flg|qual|quality|qualitaet|qualifier|status|cd)\d*"
+_FLAG_NAME = re.compile(rf"{_FLAG}( .*)?|.* {_FLAG}( \d+)?")
+_HANDFUL = 10
 
 
 def reason_to_leave_out(column: Column, readings: Readings) -> str | None:
@@ -31,11 +43,11 @@ def reason_to_leave_out(column: Column, readings: Readings) -> str | None:
         return "dates" if kind_of(column.cells.written(present.argmax())) is Kind.DATE else "text"
     if not column.named:
         return "no name"
-    values = np.fmin(*readings.by_mark.values())[readable]
+    values = readings.values()[readable]
     if not np.isfinite(values).all():
         return None
     whole = bool((values == np.round(values)).all())
-    name = _words(column.name)
+    name = name_words(column.name)
     if _DATE_NAME.fullmatch(name) or (whole and _are_compact_dates(values)):
         return "dates"
     if _CALENDAR_NAME.fullmatch(name) and (whole or (values[1:] >= values[:-1]).all()):
@@ -51,7 +63,37 @@ def reason_to_leave_out(column: Column, readings: Readings) -> str | None:
     return None
 
 
-def _words(name: str) -> str:
+def reason_to_doubt(column: Column, readings: Readings, codes: Collection[float]) -> str | None:
+    """As `reason_to_leave_out`, for the columns that are used after all if too few others remain."""
+    if column.tells_time:
+        return "dates"
+    values = readings.values()
+    coded = np.isin(values, list(codes))
+    values = values[~(np.isnan(values) | coded)]
+    if len(values) < MIN_ROWS and 2 * (readings.marks + coded.sum()) > len(coded):
+        return "nearly empty"
+    if len(values) > 1 and values.min() == values.max():
+        return CONSTANT
+    if not len(values) or (values != np.round(values)).any():
+        return None
+    name = name_words(column.name)
+    if _FLAG_NAME.fullmatch(name) and len(np.unique(values)) <= _HANDFUL:
+        return "quality flags"
+    if _PLACE_NAME.fullmatch(name) or (_NUMBER_NAME.fullmatch(name) and _are_labels(values)):
+        return "identifiers"
+    return None
+
+
+def _are_labels(values: Floats) -> bool:
+    """Unlike counts, they are long and of one length, or many and in order."""
+    low, high = values.min(), values.max()
+    if low >= 1000 and high < np.inf and int(np.log10(low)) == int(np.log10(high)):
+        return True
+    steps = np.diff(values)
+    return bool(steps.min(initial=0) >= 0 and 5 * np.count_nonzero(steps) > len(values))
+
+
+def name_words(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))).lower()
 
 

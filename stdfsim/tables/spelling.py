@@ -7,6 +7,13 @@ from enum import Enum
 MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "<na>", "#n/a", "#na", "nan", "-nan", "nat", "null", "none"]
 )
+# Providers' marks, in their own case: m is metres. - and ND are not here, as they may mean 0.
+NO_VALUE = (
+    r"\.{1,3}|…|--+|:|\?+|\*+|//+|MM?|\\N|Ice|Eqp|Ssn|Dis|Mnt"
+    r"|(?i:missing|no ?data|not available|n\.a|n\. a\.|\(na\))"
+)
+FOOTNOTE = r" ?(?:[*#†‡§]+|\[\w{1,3}\]|\([a-z]\))"
+FOOTNOTE_LETTER = " ?[eEpPrR]"  # estimated, provisional, revised
 
 GAP = "[ \xa0\u2009\u202f'’]"  # between thousands, whatever the decimal mark
 MINUS = "[−–]"
@@ -57,10 +64,10 @@ def kind_of(cell: str, na: Collection[str] = ()) -> Kind:
         return Kind.MISSING
     if _NUMBER.fullmatch(cell):
         return Kind.NUMBER
-    if cell.lower() in na:
+    if cell.lower() in na or re.fullmatch(NO_VALUE, cell):
         return Kind.MISSING
     if DATE.match(cell):
         return Kind.DATE
-    for pattern, replacement in SIGN_RULES:
+    for pattern, replacement in ((f"{FOOTNOTE}$", ""), *SIGN_RULES):
         cell = re.sub(pattern, replacement, cell)
     return Kind.NUMBER if _NUMBER.fullmatch(cell) else Kind.TEXT

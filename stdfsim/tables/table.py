@@ -1,20 +1,20 @@
 """The chosen columns of a file as numbers, checked and with incomplete rows dropped."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from stdfsim.arrays import Floats
+from stdfsim.arrays import Floats, Ints
 from stdfsim.errors import InputError
-from stdfsim.limits import MAX_DIMENSION
 from stdfsim.settings import shown
-from stdfsim.tables.cells import Body, Column
-from stdfsim.tables.checks import check_values, suspected_codes, suspected_counters
+from stdfsim.tables import checks
+from stdfsim.tables.cells import Body, Notices
+from stdfsim.tables.choice import Candidate, candidates_of, choose, with_reasons
+from stdfsim.tables.codes import find_codes, suspected_codes
 from stdfsim.tables.decimals import find_mark, shown_mark
-from stdfsim.tables.numbers import Readings, coded_as_missing, read_numbers
-from stdfsim.tables.options import find_name, option
-from stdfsim.tables.roles import ROW_NUMBERS, reason_to_leave_out
+from stdfsim.tables.numbers import coded_as_missing
+from stdfsim.tables.options import TableOptions, about, find_name, option
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Table:
     lower: tuple[str, ...]
     left_out: dict[str, str]  # why, for each column that was passed over unasked
     notices: tuple[str, ...]  # what was assumed about the file
+    warnings: tuple[str, ...]  # the notices that may change the answer
     file_columns: tuple[str, ...]
     positions: tuple[int, ...]  # of `columns` among `file_columns`
 
@@ -33,107 +34,74 @@ class Table:
         """Which of the columns in use a name, or a position in the file, refers to."""
         return _index_in_use(name, self.file_columns, self.positions)
 
+    @property
+    def signs(self) -> Floats:
+        """What turns `values` back into the file's."""
+        return np.array([-1.0 if name in self.lower else 1.0 for name in self.columns])
 
-def make_table(
-    body: Body,
-    source: str,
-    columns: Sequence[str] | None,
-    na: Collection[str],
-    lower: Sequence[str],
-    decimal: str | None,
-) -> Table:
-    file_columns = tuple(column.name for column in body.columns)
-    readings, left_out = _named(body, columns, na) if columns else _measurements(body, na)
-    names = _names_in_use(file_columns, list(readings))
-    elsewhere = shown_mark(readings.values())
-    values = np.empty((len(body.rows), len(names)))
-    for j, (position, reading) in enumerate(readings.items()):
-        column = body.columns[position]
-        mark = decimal or find_mark(body, column, reading, elsewhere)
-        values[:, j] = _numbers(body, column, reading, mark, na)
+
+def make_table(bodies: Sequence[Body], options: TableOptions) -> tuple[Table, Ints]:
+    """From files whose rows match. With the table come the indices of the rows that it keeps."""
+    source = " and ".join(body.source for body in bodies)
+    with about(source):
+        candidates = candidates_of(bodies, options)
+        positions, left_out = choose(candidates, options.columns)
+    file_columns = tuple(each.column.name for each in candidates)
+    names = tuple(file_columns[j] for j in positions)
+    used = [candidates[j] for j in positions]
+
+    values = np.empty((len(bodies[0].rows), len(names)))
+    for body in bodies:
+        own = {j: each for j, each in enumerate(used) if each.body is body}
+        elsewhere = shown_mark(each.readings for each in own.values())
+        with about(body.source):
+            for j, each in own.items():
+                values[:, j] = _numbers(each, elsewhere)
+    notices = _gathered(bodies)
 
     gaps = np.isnan(values)
     dropped = gaps.any(axis=1)
+    kept = np.flatnonzero(~dropped)
     if dropped.any():
-        row = dropped.argmax()
-        body.notices.append(
+        first = used[gaps[dropped.argmax()].argmax()]
+        notices.append(
             f"dropped {dropped.sum():,} of {len(values):,} rows for a missing value, first "
-            f"row {body.rows[row]} (column {shown(names[gaps[row].argmax()])})"
+            f"row {first.body.rows[dropped.argmax()]} (column {shown(first.column.name)})"
         )
+        values = values[kept]
     if left_out:
-        body.notices.append(f"columns left out: {_with_reasons(left_out)}")
-    check_values(values, names, body.rows)
-    values = values[~dropped]
-    body.notices.extend(suspected_codes(values, names))
-    if not columns:
-        body.notices.extend(suspected_counters(values, names))
+        notices.append(f"columns left out: {with_reasons(left_out)}")
+    with about(source):
+        checks.check_complete(gaps, names)
+        checks.check_varying(values, names)
+        checks.check_totals(values, bodies[0].rows[kept[-1]])
+        negated = sorted({_index_in_use(name, file_columns, positions) for name in options.lower})
+    if not options.columns:
+        notices.extend(checks.suspected_counters(values, names))
 
-    positions = tuple(readings)
-    negated = sorted({_index_in_use(name, file_columns, positions) for name in lower})
     values[:, negated] = 0.0 - values[:, negated]
-    return Table(
+    table = Table(
         source=source,
         columns=names,
         values=values,
         rows_dropped=int(dropped.sum()),
         lower=tuple(names[j] for j in negated),
         left_out=left_out,
-        notices=tuple(body.notices),
+        notices=tuple(notices),
+        warnings=tuple(notices.warnings),
         file_columns=file_columns,
-        positions=positions,
+        positions=tuple(positions),
     )
+    return table, kept
 
 
-_Choice = tuple[dict[int, Readings], dict[str, str]]
-
-
-def _named(body: Body, wanted: Sequence[str], na: Collection[str]) -> _Choice:
-    positions = [find_name(name, [column.name for column in body.columns]) for name in wanted]
-    for position in positions:
-        if positions.count(position) > 1:
-            raise InputError(f"column {shown(body.columns[position].name)} is chosen twice")
-    if len(positions) < 2:
-        raise InputError("choose at least two columns")
-    return {j: read_numbers(body.columns[j].cells, na) for j in positions}, {}
-
-
-def _measurements(body: Body, na: Collection[str]) -> _Choice:
-    readings, reasons = {}, {}
-    for j, column in enumerate(body.columns):
-        reading = read_numbers(column.cells, na)
-        reasons[j] = reason_to_leave_out(column, reading)
-        if reasons[j] in (None, ROW_NUMBERS):
-            readings[j] = reading
-    # Where every column of numbers runs through 1…n, they are ranks.
-    if None in reasons.values() or len(readings) < 2:
-        readings = {j: reading for j, reading in readings.items() if reasons[j] is None}
-    left_out = {body.columns[j].name: str(why) for j, why in reasons.items() if j not in readings}
-    if len(readings) < 2:
-        found = f"only {shown(body.columns[min(readings)].name)} is" if readings else "none is"
-        others = _with_reasons(left_out)
-        hint = f"; left out: {others}; choose with {option('columns')}" if others else ""
-        raise InputError(f"two columns of numbers are needed, and {found} usable{hint}")
-    return readings, left_out
-
-
-def _with_reasons(left_out: dict[str, str]) -> str:
-    return ", ".join(f"{shown(name)} ({why})" for name, why in left_out.items())
-
-
-def _names_in_use(file_columns: Sequence[str], positions: list[int]) -> tuple[str, ...]:
-    if len(positions) > MAX_DIMENSION:
-        raise InputError(
-            f"{len(positions)} columns are more than the limit of {MAX_DIMENSION}; "
-            f"choose some with {option('columns')}"
-        )
-    names = tuple(file_columns[j] for j in positions)
-    for name in names:
-        twins = [j + 1 for j in positions if file_columns[j] == name]
-        if len(twins) > 1:
-            raise InputError(
-                f"columns {twins[0]} and {twins[1]} are both called {shown(name)}; rename one"
-            )
-    return names
+def _gathered(bodies: Sequence[Body]) -> Notices:
+    notices = Notices()
+    for body in bodies:
+        prefix = f"{body.source}: " * (len(bodies) > 1)
+        notices.extend(prefix + notice for notice in body.notices)
+        notices.warnings.extend(prefix + warning for warning in body.notices.warnings)
+    return notices
 
 
 def _index_in_use(name: str, file_columns: Sequence[str], positions: Sequence[int]) -> int:
@@ -146,10 +114,11 @@ def _index_in_use(name: str, file_columns: Sequence[str], positions: Sequence[in
     return positions.index(position)
 
 
-def _numbers(
-    body: Body, column: Column, readings: Readings, mark: str, na: Collection[str]
-) -> Floats:
+def _numbers(candidate: Candidate, elsewhere: str | None) -> Floats:
+    body, column, readings = candidate.body, candidate.column, candidate.readings
+    mark = candidate.options.mark or find_mark(body, column, readings, elsewhere)
     values = readings.by_mark[mark]
+    name = f"column {shown(column.name)}"
     stray = np.isnan(values) & ~readings.missing
     if stray.any():
         first = stray.argmax()
@@ -159,9 +128,33 @@ def _numbers(
             cause = f"is not a number; if it means a missing value, add it to {option('na')}"
         count = f" ({stray.sum():,} cells of the column are not numbers)" * int(stray.sum() > 1)
         raise InputError(
-            f"row {body.rows[first]}, column {shown(column.name)}: "
-            f"{shown(column.cells.written(first))} {cause}{count}"
+            f"row {body.rows[first]}, {name}: {shown(column.cells.written(first))} {cause}{count}"
+        )
+    values = np.where(coded_as_missing(values, candidate.na), np.nan, values)
+    for row in np.flatnonzero(np.isinf(values))[:1]:
+        raise InputError(
+            f"row {body.rows[row]}, {name}: the value is infinite; if it means a missing value, "
+            f"add {values[row]} to {option('na')}"
         )
     if readings.unit:
-        body.notices.append(f"column {shown(column.name)} is read without its {readings.unit} sign")
-    return np.where(coded_as_missing(values, na), np.nan, values)
+        body.notices.append(f"{name} is read without its {readings.unit} sign")
+    if readings.footnotes:
+        body.notices.append(f"{name} is read without {readings.footnotes:,} footnote marks")
+    return values if candidate.options.keep_codes else _without_codes(values, name, body.notices)
+
+
+def _without_codes(values: Floats, name: str, notices: Notices) -> Floats:
+    for code in find_codes(values):
+        coded = values == code
+        values[coded] = np.nan
+        notices.warn(
+            f"{name} holds {code:.9g} in {coded.sum():,} of {len(values):,} rows, apart from its "
+            f"other values, so that is taken as a code for missing; {option('keep-codes')} takes "
+            "it as a number"
+        )
+    for code in suspected_codes(values[~np.isnan(values)]):
+        notices.warn(
+            f"{name} holds {code:.9g}, which is used as a number; if it means a missing value, "
+            f"add it to {option('na')}"
+        )
+    return values

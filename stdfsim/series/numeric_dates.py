@@ -1,0 +1,47 @@
+"""Dates that are numbers: 20240131, 2024.08, a spreadsheet's 45322 and Unix time."""
+
+import numpy as np
+
+from stdfsim.arrays import Floats
+from stdfsim.series.dates import from_parts
+from stdfsim.series.options import DAY
+
+_SPREADSHEET_ZERO = 25_569  # 1970 in the days that spreadsheets count
+
+
+def from_numbers(values: Floats, named: bool, timely: bool) -> Floats | None:
+    """Seconds since 1970, or None. The column's name says date (`named`), or time (`timely`)."""
+    values = np.where(np.isfinite(values), values, np.nan)
+    known = values[np.isfinite(values)]
+    low, high = np.quantile(known, [0.02, 0.98], method="nearest")
+    steps, whole = np.diff(known), bool((known % 1 == 0).all())
+    # A column called time may hold durations, but those are not in order.
+    likely = named or (timely and ((steps >= 0).all() or (steps <= 0).all()))
+    for digits in (8, 10, 12, 14, 6) if whole else ():  # as 20240131, perhaps with hh, mm and ss
+        scale = 10.0 ** (digits - 4)
+        if 1700 * scale < low <= high < 2300 * scale and (likely or digits == 8):
+            times = _from_digits(values * 10.0 ** (14 - digits) + 1e6 * (digits == 6))
+            if np.isfinite(times).sum() >= (0.9 if likely else 1) * len(known):
+                return times
+    if not likely:
+        return None
+    if 1600 < low <= high < 2200:  # years, as R writes the times of a series
+        start = from_parts(np.floor(values))
+        if np.abs(known * 12 - np.round(known * 12)).max() < 0.02:
+            months = np.round(values * 12)
+            return from_parts(months // 12, months % 12 + 1)
+        return start + values % 1 * (from_parts(np.floor(values) + 1) - start)
+    if (2200 if named else 15_000) < low <= high < 75_000:
+        seconds = np.where(abs(values) < 1e6, (values - _SPREADSHEET_ZERO) * DAY, np.nan)
+        minutes = np.round(seconds / 60) * 60  # A spreadsheet saves few decimals of a day.
+        return minutes if np.nanmax(np.abs(seconds - minutes)) < 5 else np.round(seconds)
+    for unit in (1, 1e3, 1e6, 1e9):  # Unix time
+        if 1e8 < high / unit < 4.2e9:
+            return np.where(abs(values / unit) < 1e10, values / unit, np.nan)
+    return None
+
+
+def _from_digits(values: Floats) -> Floats:
+    month, day, hour, minute, second = (values // 10**power % 100 for power in (8, 6, 4, 2, 0))
+    clock = np.where((hour <= 24) & (minute < 60), 3600 * hour + 60 * minute + second, np.nan)
+    return from_parts(values // 1e10, month, day) + clock

@@ -1,0 +1,81 @@
+"""Rows in time order, and the gaps between them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from stdfsim.arrays import Floats, Ints, Mask
+
+_SORTED = 0.98
+
+
+@dataclass(frozen=True)
+class Series:
+    values: Floats
+    clock: Floats  # seconds since 1970 if `dated`, else a count
+    places: Ints  # among all the rows of the file in time order, complete or not
+    dated: bool
+    longest_step: float  # A longer one is a gap.
+
+    @cached_property
+    def runs(self) -> Ints:
+        """The index at which each unbroken stretch starts."""
+        return starts(np.diff(self.clock) > self.longest_step)
+
+    def take(self, rows: Ints | Mask) -> "Series":
+        return replace(
+            self, values=self.values[rows], clock=self.clock[rows], places=self.places[rows]
+        )
+
+
+def starts(breaks: Mask) -> Ints:
+    """Of the stretches, given where two neighbours are apart."""
+    return np.append(0, np.flatnonzero(breaks) + 1)
+
+
+def in_order(values: Floats, kept: Ints, times: Floats, dated: bool) -> Series:
+    """`times` are those of all rows, and `values` those of the rows `kept`."""
+    steps, places = np.diff(times), np.arange(len(times))
+    clock = times[kept]
+    if (steps <= 0).any():
+        # Rows that share a time stay as they came, or reversed if the newest is first.
+        forward = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
+        order = np.lexsort((forward * places, times))
+        row_of = np.full(len(times), -1)
+        row_of[kept] = np.arange(len(kept))
+        places = np.flatnonzero(row_of[order] >= 0)
+        rows = row_of[order][places]
+        values, clock = values[rows], clock[rows]
+        same_time = np.diff(clock) == 0
+        if same_time.sum() >= 10 and looks_sorted(values, same_time):
+            values = values[np.lexsort((np.random.default_rng(0).random(len(clock)), clock))]
+    else:
+        places = kept
+    return Series(values, clock, places, dated, longest_step(clock))
+
+
+def looks_sorted(values: Floats, among: Mask | slice = slice(None)) -> bool:
+    """Whether the steps `among` run one way in a column, or in the rows' sums or extremes."""
+    if len(values) > 5000 and isinstance(among, slice):
+        values = values[:: len(values) // 2000]
+    for key in (*values.T, values.sum(axis=1), values.max(axis=1), values.min(axis=1)):
+        steps = np.diff(key)[among]
+        up, down = int((steps > 0).sum()), int((steps < 0).sum())
+        if max(up, down) >= _SORTED * (up + down) > 0:
+            return True
+    return False
+
+
+def usual_step(clock: Floats) -> float:
+    steps = np.diff(clock)
+    return float(np.median(steps[steps > 0])) if steps.any() else 1.0
+
+
+def longest_step(clock: Floats) -> float:
+    """Weekends, holidays and the waits between events are no gaps."""
+    steps = np.diff(clock)
+    if not steps.any():
+        return np.inf
+    usual, long = np.quantile(steps[steps > 0], [0.5, 0.9], method="lower")
+    return float(max(7 * usual, 4 * long))

@@ -1,0 +1,143 @@
+"""From files to the rows that can be treated as a sample."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from stdfsim.arrays import Floats
+from stdfsim.errors import InputError
+from stdfsim.series.clock import Clock, clock_of
+from stdfsim.series.joining import join
+from stdfsim.series.options import DAY, RecordOptions, parse_gap
+from stdfsim.series.ordering import Series, in_order, looks_sorted, usual_step
+from stdfsim.series.storms import Storms, clustering_of, extreme, find_storms, suggested_gap
+from stdfsim.series.symptoms import symptoms
+from stdfsim.series.timeline import Timeline
+from stdfsim.series.transforms import transformed
+from stdfsim.series.years import in_months, share_of_year, years_covered
+from stdfsim.tables.cells import Body, Notices
+from stdfsim.tables.checks import check_varying, suspected_copies
+from stdfsim.tables.limits import MIN_ROWS
+from stdfsim.tables.options import about
+from stdfsim.tables.reader import open_dataset, open_file
+from stdfsim.tables.table import Table, make_table
+
+
+@dataclass(frozen=True)
+class Record:
+    table: Table
+    timeline: Timeline
+
+
+def read_record(
+    files: Sequence[str | Path],
+    dataset: str | None,
+    options: RecordOptions,
+    reorder: bool = True,
+) -> Record:
+    """Without `reorder`, the table keeps the file's order unless an option needs the times."""
+    bodies = [open_dataset(dataset)] if dataset else [open_file(file, options) for file in files]
+    bodies, clock = _on_one_clock(bodies, options)
+    table, kept = make_table(bodies, options)
+    times = clock.times if clock else np.arange(len(bodies[0].rows), dtype=np.float64)
+    del bodies
+
+    notices = Notices(table.notices, table.warnings)
+    ordered = bool(clock or options.by_rows or options.needs_order)
+    series = in_order(table.values, kept, times, bool(clock and clock.dated))
+    _describe_order(series, clock, options, notices)
+    with about(table.source):
+        series = _prepared(series, table, options, notices)
+        storms = _storms(series, options.decluster, notices) if options.decluster else None
+        used = replace(series.take(storms.peaks), values=storms.values) if storms else series
+        if options.needs_order:
+            check_varying(used.values, table.columns)
+    observed = storms.rows_spanned if storms else len(series.values)
+    years = _years(times if series.dated else None, observed, options, notices)
+
+    notices.warn(*suspected_copies(used.values))
+    if storms:
+        used = replace(used, longest_step=np.inf)
+    if ordered or not looks_sorted(used.values * table.signs):
+        notices.warn(*symptoms(used, table.columns, options, ordered))
+    if reorder or options.needs_order or options.time or options.dates:
+        table = replace(table, values=used.values)
+    table = replace(table, notices=tuple(notices), warnings=tuple(notices.warnings))
+    return Record(table, Timeline(series if ordered else None, storms, years))
+
+
+def _on_one_clock(bodies: list[Body], options: RecordOptions) -> tuple[list[Body], Clock | None]:
+    timed = [clock_of(body, options, joining=len(bodies) > 1) for body in bodies]
+    bodies, clocks = [body for body, _ in timed], [clock for _, clock in timed if clock]
+    return join(bodies, clocks) if len(bodies) > 1 else (bodies, clocks[0] if clocks else None)
+
+
+def _describe_order(
+    series: Series, clock: Clock | None, options: RecordOptions, notices: Notices
+) -> None:
+    if not clock:
+        if options.needs_order and not options.by_rows:
+            notices.append("no times were found, so the rows are taken to be in time order")
+        return
+    if (np.diff(clock.times) < 0).any():
+        notices.append("the file is not in time order, so the rows are sorted")
+    if repeats := int((np.diff(series.clock) == 0).sum()):
+        notices.append(f"{repeats:,} rows repeat the time of another; all are used")
+    if gaps := len(series.runs) - 1:
+        notices.append(f"the record has {gaps:,} long gap{'s' * (gaps > 1)}")
+
+
+def _prepared(series: Series, table: Table, options: RecordOptions, notices: Notices) -> Series:
+    if (options.months or options.transform == "anomalies") and usual_step(
+        series.clock
+    ) > 360 * DAY:
+        raise InputError(f"{options.needs_dates} needs months, and the times tell only the year")
+    if options.transform:
+        as_in_file = replace(series, values=series.values * table.signs)
+        series = transformed(as_in_file, options.transform, table.columns, notices)
+        series = replace(series, values=series.values * table.signs + 0.0)
+        _require_rows(len(series.values), "rows remain after --transform")
+    if options.months:
+        before, series = len(series.values), series.take(in_months(series.clock, options.months))
+        _require_rows(len(series.values), "rows are in these --months")
+        notices.append(f"{len(series.values):,} of {before:,} rows are in the chosen months")
+    return series
+
+
+def _storms(series: Series, wanted: str, notices: Notices) -> Storms | None:
+    gap = parse_gap(wanted)
+    if gap is None:
+        columns = (clustering_of(extreme(column), series.runs) for column in series.values.T)
+        index = min(column.extremal_index for column in columns)
+        if index > 0.9:
+            notices.append(f"the extremal index is {index:.2f}, so each row is a storm of its own")
+            return None
+        gap = suggested_gap(series)
+        notices.append(f"the extremal index is {index:.2f}, which gives --decluster {gap}")
+    storms = find_storms(series, gap)
+    apart = f"at least {gap}{' rows' * gap.in_rows} apart"
+    _require_rows(len(storms.peaks), f"storms are {apart} (--decluster)")
+    notices.append(
+        f"{len(series.values):,} rows make {len(storms.peaks):,} storms, with peaks {apart}; "
+        "each column's extreme in each storm is used"
+    )
+    return storms
+
+
+def _require_rows(count: int, what: str) -> None:
+    if count < MIN_ROWS:
+        raise InputError(f"too few rows: {count} {what}, and at least {MIN_ROWS} are needed")
+
+
+def _years(
+    times: Floats | None, observed: int, options: RecordOptions, notices: Notices
+) -> float | None:
+    """`observed` counts the rows of the file that the table stands for."""
+    if options.per_year:
+        return observed / (options.per_year * share_of_year(options.months))
+    if times is None:
+        return None
+    covered = years_covered(np.sort(times), options.months, notices)
+    return covered * min(observed / int(in_months(times, options.months).sum()), 1)

@@ -1,0 +1,89 @@
+"""Numbers such as 99.0 and −999 that stand for a missing value."""
+
+import re
+from collections.abc import Iterator
+from itertools import takewhile
+
+import numpy as np
+
+from stdfsim.arrays import Floats
+
+_CODE = re.compile(
+    r"-?99+(\.9+)?|-?9\.9+|-9|-?9{3,}\.?9*8|-(777+|888+)(\.[78]+)?|7777+|8888+|-?3276[678]|65535"
+)
+_COMMON = [sign * code for sign in (-1, 1) for code in (99, 99.9, 99.99, 999, 999.9, 9999, 9999.9)]
+_FILL = 1e20  # No measurement is as large; NetCDF and GIS programs fill with 1e20 to 3e38.
+_MOST_CODES = 4  # at each end of a column
+_SURE = 1e-6
+
+
+def find_codes(values: Floats) -> list[float]:
+    """The codes that lie apart from the column's other values."""
+    values = values[np.isfinite(values)]
+    if not len(values) or not (_looks_coded(values.min()) or _looks_coded(values.max())):
+        return []
+    distinct = np.unique(values)
+    low, high = _candidates(distinct), _candidates(distinct[::-1])
+    if len(distinct) < len(low) + len(high) + 2:
+        return []
+    inner = np.sort(values[~np.isin(values, low + high)])
+    codes = []
+    for sign, candidates in ((-1, low), (1, high)):
+        others = sign * inner[::sign]
+        for at, code in enumerate(candidates):
+            count = int((values == code).sum())
+            if _lies_apart(code, sign, count, others):
+                codes += candidates[at:]
+                break
+            others = np.append(others, [sign * code] * count)
+    return sorted(codes)
+
+
+def suspected_codes(values: Floats) -> Iterator[float]:
+    """Among the values in use, those that may be codes though they do not clearly lie apart."""
+    if not len(values) or values.min() == values.max():
+        return
+    for extreme in (values.min(), values.max()):
+        if _looks_coded(extreme) and abs(extreme) >= 99:
+            others = values[values != extreme]
+            if np.abs(others - extreme).min() > np.ptp(others):
+                yield float(extreme)
+    # Within the range, a code shows only by being far more frequent than its neighbours.
+    found = values[np.isin(values, _COMMON)]
+    for code in np.unique(found) if len(found) >= 5 else ():
+        distinct, counts = np.unique(values, return_counts=True)
+        at = int(np.searchsorted(distinct, code))
+        around = np.delete(counts, at)[max(at - 5, 0) : at + 5]
+        if 0 < at < len(distinct) - 1 and counts[at] >= 5 * around.max():
+            yield float(code)
+
+
+def _looks_coded(value: float) -> bool:
+    """Seven digits, since a file may have held the code in single precision."""
+    spellings = (f"{value:.15g}", f"{value:.7g}")
+    return abs(value) >= _FILL or any(map(_CODE.fullmatch, spellings))
+
+
+def _candidates(distinct: Floats) -> list[float]:
+    """The values at the start that look like codes, the innermost first."""
+    return list(takewhile(_looks_coded, distinct[:_MOST_CODES].tolist()))[::-1]
+
+
+def _lies_apart(code: float, sign: int, count: int, others: Floats) -> bool:
+    """`others` rise toward the code: at the lower end (sign −1) they are negated."""
+    if code < 0 and sign < 0 and others[-1] <= 0:
+        return True  # the one negative value of an amount
+    # If the code were a cap, rows would lead up to it. How likely is it that none does, even
+    # under a Pareto tail?
+    heights = others - others[0]
+    reach, highest = sign * code - others[0], heights[-1]
+    top = heights[heights > 0][-int(np.clip(len(heights) // 10, 5, 100)) - 1 :]
+    hill = np.log(top[1:] / top[0]).mean() if len(top) > 1 else 0.0
+    chance = (highest / reach) ** (count / max(hill, 0.01))
+    if reach > 2 * highest and abs(code) >= 99:
+        # Limits of policies are long numbers, such as 9999 and 99999.99.
+        may_be_cap = code >= 999 and round(code % 1, 2) in (0, 0.99) and code < _FILL
+        return bool(chance < (0.02 if may_be_cap else 0.25) or abs(code) >= _FILL)
+    usual_step = np.median(np.diff(np.unique(heights)[-10:]))
+    clear = reach - highest > max(3 * usual_step, (highest - np.median(heights)) / 4)
+    return bool(clear and chance < _SURE)

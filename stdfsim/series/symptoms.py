@@ -16,6 +16,7 @@ from stdfsim.series.storms import clustering_of, extreme, suggested_gap
 from stdfsim.settings import shown
 
 _SEASON_LEVEL, _WANDER_LEVEL, _TREND_LEVEL, _RUNS_LEVEL = 0.004, 0.005, 0.005, 0.02
+_SEASON_MONTHS = 18  # A shorter record cannot show that a pattern comes back.
 _BLOCKS = 16
 _GRADES = 16
 
@@ -45,11 +46,11 @@ def symptoms(
 
     proviso = "" if ordered else " (ignore this if the rows are only sorted, and not in time order)"
     if drifting:
-        short = months is None or np.ptp(months) < 23
+        short = months is not None and 5 <= np.ptp(months) < _SEASON_MONTHS - 1
         yield (
             f"the level of {_listed(drifting)} wanders or has a trend, so extremes tell when and "
             "not what goes together; use --transform log-returns for prices, or differences"
-            f"{'; if it is a season, keep one part of the year' * bool(short)}{proviso}"
+            f"{'; if it is a season, see --months' * bool(short)}{proviso}"
         )
     if seasonal:
         remedy = "" if options.transform == "anomalies" else ", or use --transform anomalies"
@@ -114,7 +115,7 @@ def _has_season(scores: Floats, months: Ints, least: float, d: int) -> bool:
     """Whether the calendar months differ, and in the same way from year to year."""
     share, groups = _explained(scores, months % 12)
     span = int(np.ptp(months)) + 1
-    if span < 18 or share - (groups - 1) / len(scores) < least:
+    if span < _SEASON_MONTHS or share - (groups - 1) / len(scores) < least:
         return False
     if _chance(share, groups, len(scores)) > _SEASON_LEVEL / d:
         return False

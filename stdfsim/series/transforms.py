@@ -41,7 +41,7 @@ def transformed(series: Series, kind: str, names: Sequence[str], notices: Notice
         changes = _CHANGES[kind](before, after)
     if not np.isfinite(changes).all():
         raise InputError(f"--transform {kind}: the values are too large")
-    # A change over a longer time is larger in all columns at once, which would look like dependence.
+    # A change over a longer time is larger in all columns at once, which looks like dependence.
     adjacent = (steps > 0) & (steps <= series.longest_step) & (skips <= np.median(skips))
     lost = f", but for {(~adjacent).sum():,} across a gap or a missing value" * (not adjacent.all())
     notices.append(f"the values are {kind} from each row to the next{lost}")

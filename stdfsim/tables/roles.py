@@ -64,7 +64,7 @@ def reason_to_leave_out(column: Column, readings: Readings) -> str | None:
 
 
 def reason_to_doubt(column: Column, readings: Readings, codes: Collection[float]) -> str | None:
-    """As `reason_to_leave_out`, for the columns that are used after all if too few others remain."""
+    """As `reason_to_leave_out`, for columns that are used after all if too few others remain."""
     if column.tells_time:
         return "dates"
     values = readings.values()

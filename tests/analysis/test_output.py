@@ -36,7 +36,8 @@ def test_an_impossible_event_is_valid_json(answer, data):
     result = answer(data[:, :2], lower=["a", "b"])
     chances = exceedance(result, {0: -99.0, 1: -99.0})
     both = json.loads(as_json(result, chances))["exceedance"]["both"]
-    assert both == {"probability": 0, "observed": 0, "return_period": None}
+    assert (both["probability"], both["observed"]) == (0, 0)
+    assert both["return_period"] is both["return_period_years"] is None
 
 
 def test_names_stay_text(answer, data):

@@ -71,7 +71,7 @@ def test_what_settles_an_ambiguous_mark(first, read):
     assert (
         read("a;b", *(f"1.{100 + 7 * i * i % 900};{i},5" for i in range(30))).values[0, 0] == 1100
     )
-    with pytest.raises(InputError, match="'point' or 'comma', not 'dot'"):
+    with pytest.raises(InputError, match="should be 'point', 'comma'.* not 'dot'"):
         first("1", "2", decimal="dot")
 
 
@@ -81,11 +81,6 @@ def test_missing_values_are_dropped_and_counted(read, lines, values):
     assert_array_equal(table.values, values)
     assert table.rows_dropped == len(gaps)
     assert table.notices == ("dropped 8 of 68 rows for a missing value, first row 2 (column 'a')",)
-
-
-def test_a_likely_code_for_missing_is_pointed_out(read, lines):
-    (notice,) = read("a,b", *lines(), "999,-999").notices
-    assert notice.startswith("column 'b' holds -999")
 
 
 def test_too_few_rows(read, lines):

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stdfsim.analysis.pairs import pairs
 from stdfsim.arrays import Floats, Ints
+from stdfsim.counting.pairs import pairs
 from stdfsim.counting.sample import Sample
 from stdfsim.counting.second_order import pooled_rho
 from stdfsim.errors import InputError

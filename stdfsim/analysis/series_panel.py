@@ -28,7 +28,7 @@ def draw_series(
     pair = replace(series, values=series.values[:, :2])
     storms = used or find_storms(pair, suggested_gap(pair))
     ranks = storms.values[:, :2].argsort(axis=0).argsort(axis=0).max(axis=1)
-    count = len(ranks) if used else max(len(ranks) // 10, 5)
+    count = len(ranks) if used else max(len(ranks) // 10, 20)
     marked = np.argsort(-ranks)[: min(count, _MOST_MARKS)]
     ends = np.append(storms.first[1:], len(pair.values))
     when = as_stamps(series.clock) if series.dated else series.clock

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
 from stdfsim.arrays import Floats
 from stdfsim.errors import InputError
@@ -43,6 +44,7 @@ def read_record(
     table, kept = make_table(bodies, options)
     times = clock.times if clock else np.arange(len(bodies[0].rows), dtype=np.float64)
     del bodies
+    pa.default_memory_pool().release_unused()  # or Arrow keeps what the cells took
 
     notices = Notices(table.notices, table.warnings)
     ordered = bool(clock or options.by_rows or options.needs_order)

@@ -1,37 +1,46 @@
 """The samples of all pairs of columns, from one ranking of each column."""
 
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 
 from stdfsim.arrays import Floats, Ints
+from stdfsim.counting.compiling import kernel
 from stdfsim.counting.ranking import _TIE_SEED
 from stdfsim.counting.sample import Sample
 
 
 class _Pair(Sample):
-    """What `Sample` makes of two columns, given the partners of the first one's ranks."""
+    """What `Sample` makes of two columns, given its `ranks` and `order`."""
 
-    def __init__(self, data: Floats, partners: Ints, tied: bool) -> None:
+    def __init__(self, data: Floats, tables: tuple[Ints, Ints], tied: bool) -> None:
         self.data, self.tied, self._shared = data, tied, {}
         self.n, self.d = data.shape
-        self.ranks, self.order = np.empty((2, 2, self.n), np.uint32)
-        self.order[0] = np.arange(self.n, dtype=np.uint32)
-        self.ranks[0], self.ranks[1] = self.order[0] + 1, partners
-        self.order[1].put(partners - 1, self.order[0])
+        self.ranks, self.order = tables
 
 
 def pairs(sample: Sample) -> Iterator[tuple[int, int, Sample]]:
     """For each i < j, the same sample as `Sample(data[:, [i, j]])`."""
     ties = _Ties(sample.data) if sample.tied else None
-    for i in range(sample.d - 1):
-        rows = sample.order[i].astype(np.intp)
-        for j in range(i + 1, sample.d):
-            if ties and (ties.tied[i] or ties.tied[j]):
-                partners, tied = ties.partners(i, j), True
-            else:
-                partners, tied = sample.ranks[j].take(rows), False
-            yield i, j, _Pair(sample.data[:, i : j + 1 : j - i], partners, tied)
+    for i, j in combinations(range(sample.d), 2):
+        tied = bool(ties and (ties.tied[i] or ties.tied[j]))
+        given = ties.broken(i, j) if ties and tied else (sample.order[i], sample.ranks[j])
+        yield i, j, _Pair(sample.data[:, i : j + 1 : j - i], _tables(*given), tied)
+
+
+@kernel("u4[::1], u4[::1]")
+def _tables(rows: Ints, second: Ints) -> tuple[Ints, Ints]:
+    """From the rows in the first column's order, and each row's rank in the second."""
+    n = len(rows)
+    ranks, order = np.empty((2, n), np.uint32), np.empty((2, n), np.uint32)
+    for r in range(n):
+        ranks[0, r], order[0, r] = r + 1, r
+    for r in range(n):
+        ranks[1, r] = second[rows[r]]
+    for r in range(n):
+        order[1, np.uint32(ranks[1, r] - 1)] = r
+    return ranks, order
 
 
 class _Ties:
@@ -55,10 +64,10 @@ class _Ties:
             # As the second of a pair a column is in order, whatever the first one is.
             ranks[second[self._rising(np.sort(levels)[second])]] = np.arange(n, 0, -1)
 
-    def partners(self, i: int, j: int) -> Ints:
+    def broken(self, i: int, j: int) -> tuple[Ints, Ints]:
         rows = np.sort(self._levels[j].astype(np.int64) << self._bits | self._levels[i])
         rising = self._shuffled.take(self._rising(rows.take(self._shuffled) & self._mask))
-        return self._ranks[j].take(rising[::-1])
+        return rising[::-1].astype(np.uint32), self._ranks[j]
 
     def _rising(self, levels: Ints) -> Ints:
         """A stable argsort."""

@@ -1,0 +1,41 @@
+"""`estimate` still gives every key and value that release 1 gave."""
+
+import csv
+import json
+from pathlib import Path
+
+import pytest
+
+RELEASED = Path(__file__).parents[1] / "store" / "released" / "release1"
+ARGUMENTS = ["--at", "0.5,0.5", "--at", "1,3", "--exceed", "x1=20,x2=25"]
+# Wording may change, and the chances of --exceed have their own tests.
+FREE = {"summary", "warnings", "probability", "return_period"}
+
+
+def assert_holds(new, old):
+    if isinstance(old, dict):
+        assert old.keys() <= new.keys()
+        for key in old.keys() - FREE:
+            assert_holds(new[key], old[key])
+    elif isinstance(old, list):
+        for pair in zip(new, old, strict=True):
+            assert_holds(*pair)
+    else:
+        assert new == (pytest.approx(old, rel=1e-7) if isinstance(old, float) else old)
+
+
+def test_json(cli):
+    done = cli("estimate", RELEASED / "sample.csv", *ARGUMENTS, "--format", "json")
+    assert_holds(json.loads(done.stdout), json.loads((RELEASED / "estimate.json").read_text()))
+
+
+def test_csv(cli):
+    done = cli("estimate", RELEASED / "sample.csv", *ARGUMENTS, "--format", "csv")
+    header, *new = csv.reader(done.stdout.splitlines())
+    old_header, *old = csv.reader((RELEASED / "estimate.csv").read_text().splitlines())
+    assert header == old_header
+    kept = [row for row in new if row[0] in {row[0] for row in old}]
+    assert [row[:5] for row in kept] == [row[:5] for row in old]
+    for now, then in zip(kept, old, strict=True):
+        if not then[0].startswith(("probability", "return_period")):
+            assert_holds(*([cell and float(cell) for cell in row[5:]] for row in (now, then)))

@@ -33,7 +33,7 @@ class Observed(RecordOptions):
         if bool(self.file) == bool(self.dataset):
             raise ValueError("give either file or dataset")
         if self.dataset and (self.sheet or self.table or self.decimal):
-            raise ValueError("sheet, table and decimal are for a file, not for a dataset")
+            raise ValueError("sheet and decimal are for a file, not for a dataset; so is table")
         return self
 
     @property

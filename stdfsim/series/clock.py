@@ -101,7 +101,7 @@ def _settled(
     row = np.argmax(np.abs(np.nan_to_num(rival - times)) > 0)
     doubt = f"row {body.rows[row]}: {shown(_cells(body, found, row))} may be day or month first"
     remedy = f"set {option('dates')} to dmy or mdy"
-    same_order = np.array_equal(*(np.argsort(each, kind="stable") for each in (times, rival)))
+    same_order = np.array_equal(times.argsort(kind="stable"), rival.argsort(kind="stable"))
     if needed_by or (options.needs_order and not same_order):
         raise InputError(
             f"{doubt}, and {needed_by or f'--{options.needs_order}'} depends on which; {remedy}"

@@ -34,7 +34,7 @@ def from_numbers(values: Floats, named: bool, timely: bool) -> Floats | None:
     if (2200 if named else 15_000) < low <= high < 75_000:
         seconds = np.where(abs(values) < 1e6, (values - _SPREADSHEET_ZERO) * DAY, np.nan)
         minutes = np.round(seconds / 60) * 60  # A spreadsheet saves few decimals of a day.
-        return minutes if np.nanmax(np.abs(seconds - minutes)) < 5 else np.round(seconds)
+        return np.where(np.nanmax(np.abs(seconds - minutes)) < 5, minutes, np.round(seconds))
     for unit in (1, 1e3, 1e6, 1e9):  # Unix time
         if 1e8 < high / unit < 4.2e9:
             return np.where(abs(values / unit) < 1e10, values / unit, np.nan)

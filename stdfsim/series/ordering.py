@@ -36,12 +36,11 @@ def starts(breaks: Mask) -> Ints:
 
 def in_order(values: Floats, kept: Ints, times: Floats, dated: bool) -> Series:
     """`times` are those of all rows, and `values` those of the rows `kept`."""
-    steps, places = np.diff(times), np.arange(len(times))
-    clock = times[kept]
+    steps, places, clock = np.diff(times), kept, times[kept]
     if (steps <= 0).any():
         # Rows that share a time stay as they came, or reversed if the newest is first.
         forward = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
-        order = np.lexsort((forward * places, times))
+        order = np.lexsort((forward * np.arange(len(times)), times))
         row_of = np.full(len(times), -1)
         row_of[kept] = np.arange(len(kept))
         places = np.flatnonzero(row_of[order] >= 0)
@@ -50,8 +49,6 @@ def in_order(values: Floats, kept: Ints, times: Floats, dated: bool) -> Series:
         same_time = np.diff(clock) == 0
         if same_time.sum() >= 10 and looks_sorted(values, same_time):
             values = values[np.lexsort((np.random.default_rng(0).random(len(clock)), clock))]
-    else:
-        places = kept
     return Series(values, clock, places, dated, longest_step(clock))
 
 

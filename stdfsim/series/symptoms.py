@@ -34,7 +34,7 @@ def symptoms(
         least = 0.2 if options.months else 0.03
         if months is not None and (
             _has_season(grades, months, least, len(names))
-            or _has_season(extreme(column) * 1.0, months, least / 2, len(names))
+            or _has_season(extreme(column).astype(np.float64), months, least / 2, len(names))
         ):
             seasonal.append(name)
             column = _within_months(column, months % 12)

@@ -142,7 +142,8 @@ def _with_time_of_day(
 ) -> TimeColumns:
     if np.nansum(next(iter(days.readings.values())) % DAY):
         return days
-    positions, clock = [], np.zeros(1)
+    positions: list[int] = []
+    clock = np.zeros(1)
     for part, (seconds, largest) in _SECONDS.items():
         if part not in parts:
             break

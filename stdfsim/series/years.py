@@ -10,7 +10,7 @@ from stdfsim.series.options import DAY, YEAR
 from stdfsim.series.ordering import longest_step, starts, usual_step
 from stdfsim.tables.cells import Notices
 
-_FOUR_YEARS = np.arange(1461)
+_FOUR_YEARS = np.arange(1461, dtype=np.float64)
 _REGULAR = 0.7  # Four in five steps between working days are one day long.
 
 
@@ -59,7 +59,7 @@ def _gaps(times: Floats) -> Mask:
     return gaps & ~closed if weekly else gaps  # An exchange's nights and weekends are no loss.
 
 
-def _day_of_year(days: Floats | Ints) -> Ints:
+def _day_of_year(days: Floats) -> Ints:
     """A number for each date, the same in leap years."""
     dates = days.astype(np.int64).astype("M8[D]")
     months = dates.astype("M8[M]")

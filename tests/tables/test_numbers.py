@@ -71,7 +71,7 @@ def test_what_settles_an_ambiguous_mark(first, read):
     assert (
         read("a;b", *(f"1.{100 + 7 * i * i % 900};{i},5" for i in range(30))).values[0, 0] == 1100
     )
-    with pytest.raises(InputError, match="should be 'point', 'comma'.* not 'dot'"):
+    with pytest.raises(InputError, match=r"should be 'point', 'comma'.* not 'dot'"):
         first("1", "2", decimal="dot")
 
 

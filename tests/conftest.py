@@ -25,7 +25,16 @@ def cli(tmp_path):
             **options,
         )
         assert "Traceback" not in done.stderr, done.stderr
-        assert done.returncode == status, done.stdout + done.stderr
+        expected = (1, 2) if status is None else (status,)
+        assert done.returncode in expected, done.stdout + done.stderr
         return done
 
     return run
+
+
+@pytest.fixture
+def inline(monkeypatch):
+    """Let `stdfsim.run` compute in this process, which spares a test the start of a worker."""
+    from tests.studies import run_inline
+
+    run_inline(monkeypatch)

@@ -4,7 +4,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from stdfsim.output.escaping import terminal_text
-from stdfsim.output.text_table import aligned
+from stdfsim.output.text_table import terminal_lines
 
 if TYPE_CHECKING:
     from stdfsim.output.text_table import TextTable
@@ -15,12 +15,7 @@ def notice(text: str) -> None:
 
 
 def print_table(table: "TextTable") -> None:
-    from rich.cells import cell_len
-
-    header, *rows = aligned([table.header, *table.rows], table.left)
-    print(terminal_text(table.title))
-    for row in (header, ["─" * cell_len(cell) for cell in header], *rows):
-        print("  ".join(row).rstrip())
+    print(terminal_text(table.title), *terminal_lines(table), sep="\n")
     print(f"{table.note}\n" if table.note else "", flush=True)
 
 

@@ -29,7 +29,10 @@ class Given:
     def _plain(self, value: Any, place: Place) -> Any:
         """A copy in JSON's types, which a manifest can hold. Only a function stays what it is."""
         self._left -= 1
-        if self._left < 0 or len(place) > MAX_CONFIG_DEPTH:
+        if (
+            self._left < (len(value) if isinstance(value, list | range) else 0)
+            or len(place) > MAX_CONFIG_DEPTH
+        ):
             raise self.error([Problem(place[:3], "is past the limit of a config's size or depth")])
         if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and not value.ndim):
             value = value.item()

@@ -17,7 +17,7 @@ from stdfsim.store.reader import StoredStudy
 if TYPE_CHECKING:
     import pandas as pd
 
-KEYS = ("x", "t", "angle", "p")
+KEYS = ("x", "t", "angle")
 _BLOCK_VALUES = 500_000
 
 

@@ -4,11 +4,11 @@ import sys
 import time
 from contextlib import suppress
 
-import pandas as pd
 import psutil
 import pytest
 
 import stdfsim
+from tests.studies import assert_same_rows, read_rows
 
 # An estimator whose behaviour a test steers from outside, so that the study itself stays the same.
 STEERED = """
@@ -35,13 +35,6 @@ def write_study(folder):
     return folder / "study.yaml"
 
 
-def read_rows(study):
-    """Every table of a study, in a fixed order of rows."""
-    keys = ["model", "n", "replicate", "estimator", "k"]
-    tables = sorted(path for path in study.iterdir() if any(path.glob("*.parquet")))
-    return {t.name: pd.read_parquet(t).sort_values(keys, ignore_index=True) for t in tables}
-
-
 @pytest.fixture
 def rows():
     return read_rows
@@ -62,11 +55,8 @@ def clean(tmp_path_factory):
 @pytest.fixture
 def assert_clean(clean, tmp_path):
     def check(out="results"):
-        found, expected = read_rows(tmp_path / out / "study"), read_rows(clean)
-        assert list(found) == list(expected) == ["l1", "point"]
-        assert len(expected["l1"]) == 2 * 150 * 4
-        for name, table in expected.items():
-            pd.testing.assert_frame_equal(found[name], table, check_exact=True)
+        assert {name: len(t) for name, t in read_rows(clean).items()} == {"l1": 1200, "point": 1200}
+        assert_same_rows(tmp_path / out / "study", clean)
 
     return check
 

@@ -6,16 +6,12 @@ import shutil
 import pytest
 
 import stdfsim
+from tests.studies import snapshot
 
 
 @pytest.fixture
 def finished(clean, study, tmp_path):
     return shutil.copytree(clean, tmp_path / "results/study")
-
-
-def snapshot(folder):
-    files = [path for path in folder.rglob("*") if path.is_file() and ".work" not in path.parts]
-    return {path: path.read_bytes() for path in files}
 
 
 def test_more_replicates_and_workers_change_no_row(cli, study, assert_clean):

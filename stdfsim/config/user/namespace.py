@@ -112,8 +112,10 @@ def is_installed(name: str) -> bool:
     if name in sys.stdlib_module_names or name in ("stdfsim", "__main__"):
         return True
     spec = _find(name)
-    places = (spec.submodule_search_locations or [spec.origin]) if spec else []
-    return any(not place or _holds_installed(Path(place).parent) for place in places)
+    if spec is None:
+        return False
+    places = spec.submodule_search_locations or [spec.origin]
+    return all(not place or _holds_installed(Path(place).parent) for place in places)
 
 
 @cache

@@ -1,0 +1,174 @@
+"""Users' code is what it says it is: its own modules, and a change only when it has changed."""
+
+import functools
+import sys
+import threading
+
+import pandas as pd
+import pytest
+
+import stdfsim
+from stdfsim.config.loading import load_study
+from stdfsim.config.user.callables import Fingerprint
+
+MINE = '''
+import numpy as np
+from helpers import scale
+
+def f(data, x):
+    """Constant."""
+    from lib.late import offset
+    return np.full(len(x), scale() + offset)
+'''
+FILES = {
+    "mine.py": MINE,
+    "helpers.py": "FACTOR = 2\ndef scale():\n    return FACTOR\n",
+    "lib/late.py": "from .deep import offset",
+    "lib/deep.py": "offset = 0.5",
+}
+
+
+def project(folder, function="mine.py:f", inside=".", **edits):
+    for name, text in FILES.items():
+        path = folder / inside / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text.replace(*edits.get(path.stem, ("", ""))))
+    config = f"model: cauchy\nn: 30\nN: 2\nmetrics: point\nestimators: {{function: '{function}'}}"
+    (folder / f"{folder.name}.yaml").write_text(config)
+    return folder / f"{folder.name}.yaml"
+
+
+def estimates(folder):
+    return set(pd.read_parquet(folder / "point").estimate)
+
+
+def test_two_studies_in_one_run_have_their_own_helpers(cli, tmp_path):
+    first, second = project(tmp_path / "a"), project(tmp_path / "b", helpers=("2", "3"))
+    cli("run", first, second, "--jobs", 1)
+    assert (estimates(tmp_path / "results/a"), estimates(tmp_path / "results/b")) == ({2.5}, {3.5})
+
+
+@pytest.mark.parametrize(("function", "inside"), [("code/mine.py:f", "code"), ("mine:f", ".")])
+def test_it_imports_the_modules_beside_it(function, inside, tmp_path, inline, monkeypatch):
+    monkeypatch.setitem(sys.modules, "helpers", pytest)  # the caller has one of its own
+    assert estimates(*stdfsim.run(project(tmp_path / "a", function, inside), tmp_path)) == {2.5}
+    assert sys.modules["helpers"] is pytest
+    assert "lib" not in sys.modules
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "changed"),
+    [
+        ("helpers", "2", "3", "helpers.py"),
+        ("deep", "0.5", "0.25", "lib/deep.py"),
+        ("mine", "+", "-", "mine.py"),
+        ("mine", "def f", "import helpers\nhelpers.FACTOR = 9\ndef f", "mine.py"),
+        (
+            "helpers",
+            "def scale",
+            "def set_up():\n    global FACTOR\n    FACTOR = 4\nset_up()\ndef scale",
+            "helpers.py",
+        ),
+        ("helpers", "FACTOR = 2", "# why\nFACTOR = (\n  2\n)\n", None),
+        ("mine", "Constant.", "Always the same.", None),
+        (
+            "mine",
+            "def f",
+            "import math\nW = 3\ndef rival(data, x):\n    return math.pi * W\ndef f",
+            None,
+        ),
+        ("mine", "def f", "if __name__ == '__main__':\n    print(1)\ndef f", None),
+    ],
+)
+def test_what_counts_as_a_change(file, old, new, changed, tmp_path, inline):
+    stdfsim.run(project(tmp_path / "a"), tmp_path / "out")
+    edited = project(tmp_path / "a", **{file: (old, new)})
+    if changed:
+        with pytest.raises(
+            stdfsim.InputError, match=rf"estimators\[f\]: the code of {changed} has"
+        ):
+            stdfsim.run(edited, tmp_path / "out")
+    else:
+        assert estimates(*stdfsim.run(edited, tmp_path / "out")) == {2.5}
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "globals()['he' + 'lp']()",
+        "importlib.import_module('ot' + 'her').help()",
+        "far.help()",
+    ],
+)
+def test_code_that_is_reached_by_a_detour_is_watched(call, tmp_path):
+    def definition(value):
+        helper = f"def help(): return {value}\n"
+        (tmp_path / "elsewhere").mkdir(exist_ok=True)
+        (tmp_path / "elsewhere/far.py").write_text(helper if "far" in call else "")
+        (tmp_path / "other.py").write_text(helper if "import" in call else "")
+        (tmp_path / "mine.py").write_text(
+            f"import importlib, sys\nsys.path.insert(0, {str(tmp_path / 'elsewhere')!r})\n"
+            f"{helper * ('globals' in call)}def f(data, x):\n    import far\n    return {call}"
+        )
+        (tmp_path / "s.yaml").write_text(
+            "model: cauchy\nn: 9\nN: 1\nestimators: {function: mine.py:f}"
+        )
+        return load_study(tmp_path / "s.yaml").definitions
+
+    assert definition(1) == definition(1) != definition(2)
+
+
+def test_a_model_path_that_is_not_plain_is_warned_of(tmp_path):
+    (tmp_path / "shock.py").write_text(
+        "class Law:\n  def sample(self, n, rng): return rng.random((n, 2))\n"
+        "  def stdf(self, x): return x.sum(axis=1)"
+    )
+    (tmp_path / "s.yaml").write_text("n: 9\nN: 1\nmodel: {function: ./shock.py:Law}")
+    with pytest.warns(UserWarning, match="line 3: .* other samples than shock.py:Law"):
+        load_study(tmp_path / "s.yaml")
+
+
+def test_main_is_refused_on_the_command_line(cli, tmp_path):
+    said = cli("run", project(tmp_path / "a", "__main__:main"), status=2).stderr
+    assert "line 5: estimators: __main__ is the program that is running" in said
+
+
+CELL = """
+import functools, numpy as np, scipy.stats
+GRID, NAMES, LAW = np.arange(3.0), {"a", "b"}, scipy.stats.norm(1)
+class Rule:
+    def weight(self): return 0.5
+@functools.cache
+def helper(): return 7
+def make(bound):
+    def f(data, x, power=2):
+        return max(helper(), bound) * GRID ** power * Rule().weight() * len(NAMES) * LAW.mean()
+    return f
+f = make(4)
+"""
+
+
+def fingerprint(text):
+    scope = {"__name__": "__main__"}
+    exec(text, scope)
+    return Fingerprint(scope["f"]).digest
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("3.0", "4.0"), ('"b"', '"c"'), ("norm(1)", "norm(2)"), ("0.5", "0.6"), ("7", "8"),
+     ("=2", "=3"), ("make(4)", "make(5)"), ("max", "min"), ("mean", "std")],
+)  # fmt: skip
+def test_a_callable_changes_with_all_that_it_refers_to(old, new):
+    assert fingerprint(CELL.replace(old, new)) != fingerprint(CELL)
+
+
+def test_a_callable_does_not_change_with_its_comments():
+    retyped = CELL.replace("=2):", '=2):\n        """Doc."""\n        # why\n')
+    assert fingerprint("\nunused = 1\n" + retyped) == fingerprint(CELL)
+
+
+def test_a_callable_that_cannot_travel_is_refused():
+    function = functools.partial(lambda lock, data, x: x, threading.Lock())
+    with pytest.raises(stdfsim.InputError, match="cannot be sent to a worker"):
+        load_study({"model": "cauchy", "n": 9, "replicates": 1, "estimators": function})

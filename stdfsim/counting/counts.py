@@ -19,6 +19,8 @@ from stdfsim.counting.selection import between
 FLOOR_TOLERANCE = 1 + 1e-12
 # Thresholds are looked up in blocks of this many, whose working arrays stay in the fastest cache.
 BLOCK = 1024
+# Past this many columns, scattering the top of each beats reading all rows in order.
+MANY_COLUMNS = 12
 
 RANKS = "u4[:, ::1], u4[:, ::1]"
 TERMS = "f8[:, ::1], f8[:, ::1], b1"
@@ -152,7 +154,7 @@ def combine(ranks: Ints, order: Ints, x: Floats, k: Floats, scales: Floats, weig
 
 
 @inner
-def count_once(ranks: Ints, x: Floats, threshold: float, outside: Ints) -> int:
+def count_once(ranks: Ints, order: Ints, x: Floats, threshold: float, outside: Ints) -> int:
     """N_x at one threshold, for ρ̂, whose four do not repay a sweep. `outside` is scratch space."""
     d, n = ranks.shape
     first = int(min(threshold * x[0] * FLOOR_TOLERANCE, n))
@@ -162,6 +164,12 @@ def count_once(ranks: Ints, x: Floats, threshold: float, outside: Ints) -> int:
         for i in range(first):
             joint = np.int32(joint + (partner[i] <= cut))
         return first + int(cut) - int(joint)
+    if d > MANY_COLUMNS:
+        outside[:] = 1
+        for j in range(d):
+            for row in order[j, : int(min(threshold * x[j] * FLOOR_TOLERANCE, n))]:
+                outside[row] = 0
+        return n - int(outside.sum())
     outside, left = outside[first:], np.int32(0)
     for j in range(1, d):
         column, cut = ranks[j, first:], np.uint32(min(threshold * x[j] * FLOOR_TOLERANCE, n))

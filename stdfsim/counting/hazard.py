@@ -10,8 +10,8 @@ from functools import lru_cache
 import numpy as np
 
 from stdfsim.arrays import Floats, Ints
-from stdfsim.counting.compiling import kernel
-from stdfsim.counting.counts import RANKS, bounds
+from stdfsim.counting.compiling import inner, kernel
+from stdfsim.counting.counts import MANY_COLUMNS, RANKS, bounds
 from stdfsim.counting.sample import Sample
 
 
@@ -32,15 +32,18 @@ def _scores(n: int) -> Floats:
 @kernel(f"{RANKS}, f8[::1], f8[:, ::1], f8[::1]")
 def _deficits(ranks: Ints, order: Ints, score: Floats, x: Floats, ends: Floats) -> Floats:
     d, n = ranks.shape
-    scored, earliest, entry = np.empty((d, n)), np.empty(n), np.empty(n, np.uint8)
-    for j in range(d):
+    few = d <= MANY_COLUMNS
+    scored, earliest, entry = np.empty((d * few, n)), np.empty(n), np.empty(n, np.uint8)
+    for j in range(len(scored)):
         for i in range(n):
             scored[j, i] = score[np.uint32(ranks[j, i] - 1)]
     out = np.zeros((len(x), len(ends)))
     for p in range(len(x)):
         unit = 1 / max(bounds(x[p])[0], 0.5)
         earliest[:] = np.inf
-        for j in range(d):
+        if not few:
+            _enter_tops(order, score, x[p], ends[-1] * unit, earliest, entry)
+        for j in range(len(scored)):
             column, stretch = scored[j], 1 / x[p, j]
             for i in range(n):
                 time = column[i] * stretch
@@ -63,3 +66,22 @@ def _deficits(ranks: Ints, order: Ints, score: Floats, x: Floats, ends: Floats) 
             out[p, m] = 1 - np.log(at_risk / left) / ((ends[m] - start) * unit)
             start, at_risk = ends[m], left
     return out
+
+
+@inner
+def _enter_tops(order: Ints, score: Floats, x: Floats, end: float, earliest: Floats,
+                entry: Ints) -> None:  # fmt: skip
+    """The entry column of each row that is read up to the time `end`, from the columns' tops."""
+    d, n = order.shape
+    entry[:], horizon = d, 0.0
+    for j in range(d):
+        if x[j] > 0:
+            horizon = max(horizon, score[min(int(-n * np.expm1(-end * x[j])), n - 1)] * (1 / x[j]))
+    for j in range(d):
+        rows, stretch = order[j], 1 / x[j]
+        for r in range(n):
+            time, row = score[r] * stretch, rows[r]
+            if time > horizon:
+                break
+            entry[row] = j if time < earliest[row] else entry[row]
+            earliest[row] = min(time, earliest[row])

@@ -10,7 +10,7 @@ from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.compiling import kernel
 from stdfsim.errors import InputError
 
-_TIE_SEED = 0
+TIE_SEED = 0
 # A value that has to move further than this shows data too close together for the short cut.
 _FURTHEST_MOVE = 32
 # Up to this n, 32 bits keep enough of most values, and sort more than twice as fast as 64.
@@ -43,7 +43,7 @@ def _break_ties(columns: Floats) -> Ints:
     The rows are sorted first, so that the order in which they came leaves no trace.
     """
     columns = columns[:, np.lexsort(columns)]
-    rng = np.random.default_rng(_TIE_SEED)
+    rng = np.random.default_rng(TIE_SEED)
     orders = np.empty(columns.shape, np.int64)
     for column, order in zip(columns, orders, strict=True):
         shuffled = rng.permutation(len(column))
@@ -65,6 +65,7 @@ def _keys(columns: Floats, row_mask: int) -> tuple[Ints, bool]:
 
 @kernel("f8[:, ::1]")
 def _short_keys(columns: Floats) -> tuple[Ints, bool]:
+    """As `_keys`. numba takes the types of a `view` only where they are written out."""
     keys, finite = np.empty(columns.shape, np.int32), True
     for j in range(len(columns)):
         column, key = columns[j], keys[j]

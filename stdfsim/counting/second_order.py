@@ -6,7 +6,7 @@ import numpy as np
 
 from stdfsim.arrays import Floats, Ints, pickands_grid
 from stdfsim.counting.compiling import kernel
-from stdfsim.counting.counts import bounds, count_once
+from stdfsim.counting.counts import RANKS, bounds, count_once
 from stdfsim.counting.sample import Sample
 
 # A Δ̂ smaller than this is a rounded 0.
@@ -34,18 +34,18 @@ def m_ratio(sample: Sample, x: Floats, k: Floats, a: float) -> Floats:
 
 def rho_hat(sample: Sample, x: Floats, k: float, a: float = PAPER_A, r: float = PAPER_A) -> Floats:
     """The paper's ρ̂ at each point, with its ∧ 0; NaN where a Δ̂ is 0."""
-    return _rho_hat(sample.ranks, x, float(k), a, r)
+    return _rho_hat(sample.ranks, sample.order, x, float(k), a, r)
 
 
-@kernel("u4[:, ::1], f8[:, ::1], f8, f8, f8")
-def _rho_hat(ranks: Ints, x: Floats, k: float, a: float, r: float) -> Floats:
+@kernel(f"{RANKS}, f8[:, ::1], f8, f8, f8")
+def _rho_hat(ranks: Ints, order: Ints, x: Floats, k: float, a: float, r: float) -> Floats:
     rho, estimates, scratch = np.empty(len(x)), np.empty(4), np.empty(ranks.shape[1], np.uint32)
     for p in range(len(x)):
         for m, threshold in enumerate((k, a * k, r * k, a * r * k)):
             if m == 2 and r == a:
                 estimates[m] = estimates[1]
             else:
-                estimates[m] = count_once(ranks, x[p], threshold, scratch) / threshold
+                estimates[m] = count_once(ranks, order, x[p], threshold, scratch) / threshold
         at_x, at_rx = abs(estimates[1] - estimates[0]), abs(estimates[3] - estimates[2]) * r
         defined = min(at_x, at_rx) >= NEGLIGIBLE
         rho[p] = min(1 - np.log(at_rx / at_x) / np.log(r), 0.0) if defined else np.nan
@@ -64,12 +64,13 @@ def guarded(rho: Floats) -> Floats:
 def pooled_rho(sample: Sample, k_rho: int | None = None) -> float:
     """The mean of the guarded ρ̂ over fixed points of the simplex."""
     k = k_rho or default_k_rho(sample.n)
-    return sample.shared(("rho", k), lambda: _pooled(sample.ranks, pooling_points(sample.d), k))
+    x = pooling_points(sample.d)
+    return sample.shared(("rho", k), lambda: _pooled(sample.ranks, sample.order, x, k))
 
 
-@kernel("u4[:, ::1], f8[:, ::1], i8")
-def _pooled(ranks: Ints, x: Floats, k: int) -> float:
-    return bounds(guarded(_rho_hat(ranks, x, float(k), PAPER_A, PAPER_A)))[1] / len(x)
+@kernel(f"{RANKS}, f8[:, ::1], i8")
+def _pooled(ranks: Ints, order: Ints, x: Floats, k: int) -> float:
+    return bounds(guarded(_rho_hat(ranks, order, x, float(k), PAPER_A, PAPER_A)))[1] / len(x)
 
 
 @cache

@@ -39,35 +39,36 @@ def _beta(order: Ints, x: Floats, k: Floats, rising: Ints) -> Floats:
     the rows in those windows are visited.
     """
     d, n = order.shape
-    out, mass, ratios = np.empty((len(k), len(x))), np.empty(n + 1), np.empty(n)
+    out, mass, ratios = np.empty((len(x), len(k))), np.empty(n + 1), np.empty(n)
     for r in range(n):
         ratios[r] = (n - r) / (r + 1)
     # For each row: 0 once it is sure, else 1; and the chance that no column so far selects it.
-    unsure, missed = np.empty(n), np.empty(n)
+    unsure, missed = np.empty(n, np.uint8), np.empty(n)
     lows, highs = np.empty(d, np.int64), np.empty(d, np.int64)
     for p in range(len(x)):
-        unsure[:], missed[:], lows[:], sure = 1.0, 1.0, 0, 0.0
+        unsure[:], missed[:], lows[:], sure = 1, 1.0, 0, 0.0
         for m in rising:
             expected = sure
             for j in range(d):
                 low, highs[j], total = _binomial(min(k[m] * x[p, j] / n, 1.0), ratios, mass)
                 for row in order[j, lows[j] : low]:
                     expected, sure = expected + missed[row], sure + unsure[row]
-                    missed[row] = unsure[row] = 0.0
+                    missed[row] = unsure[row] = 0
                 lows[j] = max(lows[j], low)
                 rows, masses = order[j, lows[j] : highs[j]], mass[lows[j] + 1 :]
-                tail, added, unit = 0.0, 0.0, 1 / total
+                tail, added, unit, more_columns = 0.0, 0.0, 1 / total, j < d - 1
                 for r in range(len(rows) - 1, -1, -1):
                     tail += masses[np.uint32(r)]
                     row = rows[np.uint32(r)]
                     selected = missed[row] * (tail * unit)
-                    missed[row] -= selected
                     added += selected
+                    if more_columns:
+                        missed[row] -= selected
                 expected += added
-            for j in range(d):
+            for j in range(d - 1):
                 for row in order[j, lows[j] : highs[j]]:
                     missed[row] = unsure[row]
-            out[m, p] = expected / k[m]
+            out[p, m] = expected / k[m]
     return out
 
 
@@ -80,5 +81,5 @@ class Beta(WithThresholds):
 
     def evaluate(self, sample: Sample, x: Floats) -> Floats:
         k = self.thresholds(sample.n)
-        values = _beta(sample.order, x, k, k.argsort())
+        values = _beta(sample.order, x, k, k.argsort()).T
         return clipped(values, x) if self.clip else values

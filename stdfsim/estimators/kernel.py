@@ -82,7 +82,7 @@ def _corrected(ranks: Ints, order: Ints, x: Floats, k: Floats, k1: int, tau: flo
         weight = np.exp(tau * logs[j])
         mass += weight
         weights[j], masses[j] = weight / nodes[j], mass  # for counts, which hold j times L̂
-    out, smoothed = np.empty((len(k), len(x))), np.empty(3)
+    out, smoothed = np.empty((len(x), len(k))), np.empty(3)
     for p in range(len(x)):
         sweep(ranks, order, x[p], float(top), entered)
         for m in range(2, -1, -1):  # ends with the counts at k1 itself
@@ -106,7 +106,7 @@ def _corrected(ranks: Ints, order: Ints, x: Floats, k: Floats, k1: int, tau: flo
             size = int(k[i])
             slope = covariance / variance * (k1 / (k1 + 1) * (size + 1) / size) ** rho
             corrected = sums[size - 1] * (size + 1) / size - slope * powers[size - 1]
-            out[i, p] = corrected / masses[size - 1]
+            out[p, i] = corrected / masses[size - 1]
     return out
 
 
@@ -121,7 +121,7 @@ class _Kernel(Estimator):
 
     def _at(self, sample: Sample, x: Floats, k: Floats) -> Floats:
         k1 = self.k1 or max(sample.n - 10, 2)
-        values = _corrected(sample.ranks, sample.order, x, k, k1, self.tau)
+        values = _corrected(sample.ranks, sample.order, x, k, k1, self.tau).T
         return clipped(values, x) if self.clip else values
 
 

@@ -20,7 +20,7 @@ from stdfsim.counting.counts import (
 from stdfsim.counting.sample import Sample
 from stdfsim.counting.second_order import NEGLIGIBLE, PAPER_A
 from stdfsim.counting.thresholds import past_n
-from stdfsim.estimators.base import ESTIMATORS, Clip, Estimator, WithThresholds, clipped
+from stdfsim.estimators.base import ESTIMATORS, Clip, Estimator, WithThresholds
 from stdfsim.estimators.linear import UpToKappa
 from stdfsim.settings import Number, Problem, Whole
 
@@ -59,8 +59,9 @@ def _sums_at_every_k(entered: Ints, x: Floats, weights: Floats, sums: Floats,
                 gap = np.uint32(entry)
                 fresh[gap] += rows
                 first = max(np.ceil(entry / (gap + 1 - entry)) - 1, float(gap))
-                if first < last:
-                    sums[np.uint32(first)] += rows * weights[gap]
+                # Adding 0 costs less than a branch that the processor cannot predict.
+                slot = np.uint32(first if first < last else entry)
+                sums[slot] += rows * weights[gap] * (first < last)
     total = earlier = 0.0
     for j in range(last):
         sums[j] = total = total + (sums[j] + earlier * weights[j])
@@ -122,7 +123,7 @@ class _Kernel(Estimator):
     def _at(self, sample: Sample, x: Floats, k: Floats) -> Floats:
         k1 = self.k1 or max(sample.n - 10, 2)
         values = _corrected(sample.ranks, sample.order, x, k, k1, self.tau).T
-        return clipped(values, x) if self.clip else values
+        return values.clip(x.max(axis=1), x.sum(axis=1), out=values) if self.clip else values
 
 
 @ESTIMATORS.register

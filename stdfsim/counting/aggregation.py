@@ -131,7 +131,7 @@ def _term(x: Floats, scales: Floats, weights: Floats, m: int) -> _Term:
 @inlined
 def _plus_terms(total: float, terms: tuple[_Term, ...], k: int, n: float | None) -> float:
     for left_step, right_step, weight in terms:
-        left, right = np.int32(k) * left_step, np.int32(k) * right_step
+        left, right = float(np.int32(k)) * left_step, float(np.int32(k)) * right_step
         if n is not None:
             left, right = left if left < n else n, right if right < n else n
         total += weight * (np.floor(left) + np.floor(right))

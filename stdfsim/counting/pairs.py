@@ -7,7 +7,7 @@ import numpy as np
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.compiling import kernel
-from stdfsim.counting.ranking import _TIE_SEED
+from stdfsim.counting.ranking import TIE_SEED
 from stdfsim.counting.sample import Sample
 
 
@@ -52,7 +52,7 @@ class _Ties:
 
     def __init__(self, data: Floats) -> None:
         n = len(data)
-        rng = np.random.default_rng(_TIE_SEED)
+        rng = np.random.default_rng(TIE_SEED)
         self._shuffled, second = rng.permutation(n), rng.permutation(n)
         self._bits = n.bit_length()
         self._mask = (1 << self._bits) - 1

@@ -6,12 +6,12 @@ from itertools import combinations
 
 import numpy as np
 
-import stdfsim
 from stdfsim.counting.sample import Sample
 from stdfsim.estimators import ESTIMATORS
 from stdfsim.inference.interval import interval
+from stdfsim.series.api import read
 
-data = np.ascontiguousarray(stdfsim.read(sys.argv[1]))
+data = np.ascontiguousarray(read(sys.argv[1]))
 whole, ring_agg = Sample(data), ESTIMATORS.build("ring_agg")
 x = np.array([[1 / whole.d], [1]]) * np.ones(whole.d)
 values = [estimator.evaluate(whole, x) for estimator in (ring_agg, ESTIMATORS.build("auto"))]

@@ -16,6 +16,7 @@ from stdfsim.output.text_table import TextTable, terminal_lines
 
 if TYPE_CHECKING:
     from stdfsim.report.results import StudyResults
+    from stdfsim.report.wide import WideTable
 
 
 class Format(StrEnum):
@@ -46,12 +47,18 @@ def summary(
     if wide and every_row:
         raise InputError("--wide shows each estimator at one k, so it does not go with --all")
     from stdfsim.report.results import open_study
+    from stdfsim.report.wide import wide_tables
+    from stdfsim.store.reader import rereading
 
-    study = open_study(study_dir)
+    def read() -> tuple["StudyResults", list["WideTable"]]:
+        study = open_study(study_dir)
+        return study, list(wide_tables(study)) if wide else []
+
+    study, tables = rereading(read)
     if study.unfinished:
         notice(f"{study.stored.name} is unfinished: {study.unfinished}")
     if wide:
-        _print_wide(study, format)
+        _print_wide(tables, format)
     else:
         _print_long(study, format, every_row)
 
@@ -63,7 +70,7 @@ def _print_long(study: "StudyResults", format: Format, every_row: bool) -> None:
     if format in (Format.csv, Format.json):
         sys.stdout.write((as_csv if format is Format.csv else as_json)(study.summary))
         return
-    tables = text_tables(study.summary, every_row)
+    tables = text_tables(study.columns, every_row)
     if format is Format.table:
         for table in tables:
             print_table(table)
@@ -71,10 +78,9 @@ def _print_long(study: "StudyResults", format: Format, every_row: bool) -> None:
         sys.stdout.write((as_latex if format is Format.latex else as_markdown)(tables))
 
 
-def _print_wide(study: "StudyResults", format: Format) -> None:
-    from stdfsim.report.wide import wide_csv, wide_json, wide_tables
+def _print_wide(found: list["WideTable"], format: Format) -> None:
+    from stdfsim.report.wide import wide_csv, wide_json
 
-    found = list(wide_tables(study))
     if format in (Format.csv, Format.json):
         sys.stdout.write((wide_csv if format is Format.csv else wide_json)(found))
         return

@@ -33,7 +33,7 @@ COLOURS = {
     "cfg": "#00C8C8",
     "euclidean": "#8A5A1E",
     "parametric": "#E6D200",
-    "joint": "#6A1FD0",
+    "joint_probability": "#6A1FD0",
 }
 TRUTH: dict[str, Any] = {"color": "black", "linestyle": (0, (5, 3)), "linewidth": 1.0, "zorder": 4}
 LINES = ("-", "--", ":", "-.")
@@ -66,12 +66,16 @@ class Pen(NamedTuple):
     linestyle: str
 
 
-def pens(estimators: Iterable[dict[str, Any]]) -> dict[str, Pen]:
-    """By label. Two settings of one estimator share its colour, and differ in their line."""
+def pens(estimators: Iterable[dict[str, Any]], functions: Iterable[str] = ()) -> dict[str, Pen]:
+    """By label. Two settings of one estimator share its colour, and differ in their line.
+
+    The study's `functions` take the spare colours in turn, so each has one in all its plots.
+    """
+    colours = COLOURS | dict(zip(dict.fromkeys(functions), _SPARE, strict=False))
     chosen: dict[str, Pen] = {}
-    spare = [Pen(colour, line) for line, colour in product(LINES, _SPARE)]
+    spare = [Pen(colour, line) for line, colour in product(LINES, _SPARE[::-1])]
     for entry in sorted(estimators, key=lambda entry: entry["label"] != entry.get("name")):
-        colour = COLOURS.get(entry.get("name", ""))
+        colour = colours.get(entry.get("function") or entry.get("name", ""))
         own = [Pen(colour, line) for line in LINES] if colour else []
         free = (pen for pen in [*own, *spare] if pen not in chosen.values())
         chosen[entry["label"]] = next(free, spare[len(chosen) % len(spare)])

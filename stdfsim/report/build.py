@@ -165,7 +165,7 @@ def _section(
     tables = ((metric, board.table()) for metric, board in boards.items() if board)
     rankings = [table._replace(title=f"{metric}: {table.title}") for metric, table in tables]
     wide = [table.text() for table in wide_tables(study, main_only=True) if table.estimators[1:]]
-    summaries = text_tables(study.summary) if len(study.summary) else []
+    summaries = text_tables(study.columns)
     unfinished = None
     if study.unfinished:
         options = [

@@ -18,7 +18,6 @@ _MOST_SIZES = 5
 @dataclass(frozen=True)
 class Leaderboard:
     measure: str
-    key: str  # what the metric calls its point
     # Cases by estimators. The index holds each case's model, n and point.
     ratio: pd.DataFrame
     error: pd.DataFrame
@@ -68,7 +67,6 @@ class Leaderboard:
         ratio, error, shares = (pd.DataFrame(table[..., i], index, names) for i in range(3))
         return cls(
             measure=f"{NAMES[statistic]} over that of {against}",
-            key=cases[0].key,
             ratio=ratio,
             error=error,
             lost=shares,

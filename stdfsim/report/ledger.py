@@ -59,9 +59,9 @@ def key(*sources: Any) -> str:
 
 
 def study_digests(results: Path) -> dict[str, str]:
-    """A digest of each study's manifest and parts, by the name of its folder."""
+    """A digest of each study's manifest and parts, staged ones too, by its folder's name."""
     return {
-        folder.name: _folder_digest(folder, "manifest.json", "*/*.parquet")
+        folder.name: _folder_digest(folder, "manifest.json", "*/*.parquet", ".work/stage/*")
         for folder in study_folders(results)
     }
 

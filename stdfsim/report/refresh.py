@@ -55,13 +55,15 @@ def refresh(results: Path, out: Path | None, format: str | Sequence[str]) -> Wri
     facts = ledger.recall(INDEX, key(digests, formats))
     if facts is None or not _whole(ledger, facts):
         from stdfsim.report.build import build
+        from stdfsim.store.reader import rereading
 
-        facts = build(results, out, formats, digests, ledger)
+        facts = rereading(lambda: build(results, out, formats, digests, ledger))
         facts["seal"] = ledger.seal(facts["written"]["files"])
-        # A damaged study's error is to be found anew, and so are results that moved on meanwhile.
-        settled = not facts["written"]["damaged"] and study_digests(results) == digests
-        ledger.record(INDEX, key(digests, formats) if settled else "", facts)
-        ledger.save()
+        # A damaged study's error is to be found anew.
+        ledger.record(INDEX, "" if facts["written"]["damaged"] else key(digests, formats), facts)
+        # If a run went on meanwhile, the keys may not be those of what was drawn.
+        if study_digests(results) == digests:
+            ledger.save()
     return Written(out, _stale(out, ledger, facts["keys"]), **facts["written"])
 
 

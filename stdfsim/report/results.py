@@ -12,18 +12,17 @@ import pandas as pd
 from stdfsim.arrays import Ints
 from stdfsim.errors import InputError
 from stdfsim.report.cell_table import CellTable, cell_tables
+from stdfsim.report.columns import Columns, has
 from stdfsim.report.ledger import study_folders
 from stdfsim.report.summary import (
     CURVES,
     ERRORS,
-    POINTS,
-    has,
     middle_of_curve,
     stacked,
     summarise_cell,
 )
 from stdfsim.report.sweeps import KINDS, Sweeps
-from stdfsim.store.reader import StoredStudy
+from stdfsim.store.reader import StoredStudy, rereading
 
 # Boxes and medians need every value at once, so they use the first so many replicates.
 MOST_REPLICATES = 50_000
@@ -33,7 +32,7 @@ _THINNING = {"model": (6, 3), "estimator": (6, 3), "metric": (3, 1)}
 
 @dataclass(frozen=True)
 class Case:
-    """One metric for one model and n, and perhaps at one point, x or p.
+    """One metric for one model and n, and perhaps at one point x.
 
     The index of `rows`, its summary, gives each row's position in the table's layout.
     """
@@ -41,11 +40,10 @@ class Case:
     table: CellTable
     rows: pd.DataFrame
     x: str | None = None
-    key: str = "x"  # what the metric calls its point
 
     @property
     def title(self) -> str:
-        return f"{self.table.model}, n = {self.table.n}" + f", {self.key} = {self.x}" * bool(self.x)
+        return f"{self.table.model}, n = {self.table.n}" + f", x = {self.x}" * bool(self.x)
 
     @property
     def replicates(self) -> int:
@@ -85,7 +83,7 @@ class Case:
     @cached_property
     def chosen(self) -> pd.DataFrame:
         """The `best` row of each estimator, which for a curve is taken at its middle."""
-        case = Case(self.table, middle_of_curve(self.rows))
+        case = Case(self.table, self.rows[middle_of_curve(self.rows)])
         return self.rows.loc[[case.best(estimator) for estimator in self.estimators]]
 
     @cached_property
@@ -104,20 +102,23 @@ class StudyResults:
     def __init__(self, stored: StoredStudy) -> None:
         self.stored, self.config = stored, stored.manifest.config
         self.name = stored.folder.name
-        self._cases = {
-            metric: [Case(table, summarise_cell(table)) for table in cell_tables(stored, metric)]
-            for metric in stored.metrics
-        }
-        self._points = {
-            metric: [point for case in cases for point in _by_point(case)]
-            for metric, cases in self._cases.items()
-        }
+        self._cells: list[Columns] = []
+        self._cases: dict[str, list[Case]] = {metric: [] for metric in stored.metrics}
+        for metric, cases in self._cases.items():
+            for table in cell_tables(stored, metric):
+                rows, positions = summarise_cell(table)
+                self._cells.append(rows)
+                cases += _by_point(Case(table, pd.DataFrame(rows, positions)))
         self.held, self.wanted = stored.progress()
         self.sweeps = {kind: Sweeps(self.config, kind) for kind in KINDS}
 
     @cached_property
+    def columns(self) -> Columns:
+        return stacked(self._cells, self.config)
+
+    @property
     def summary(self) -> pd.DataFrame:
-        return stacked([case.rows for cases in self._cases.values() for case in cases], self.config)
+        return pd.DataFrame(self.columns)
 
     @property
     def unfinished(self) -> str | None:
@@ -125,7 +126,7 @@ class StudyResults:
         return f"{self.held:,} of {self.wanted:,} replicates are stored." if short else None
 
     def cases(self, metric: str) -> list[Case]:
-        return self._points[metric]
+        return self._cases[metric]
 
     def left_out(self, kind: str, but: str | None = None) -> set[str]:
         """The labels that plots skip, in sweeps of any setting but this one."""
@@ -146,13 +147,13 @@ class StudyResults:
 
 
 def _by_point(case: Case) -> list[Case]:
-    if (key := next(filter(case.has, POINTS), None)) is None:
+    if not case.has("x"):
         return [case]
-    return [Case(case.table, rows, str(x), key) for x, rows in case.rows.groupby(key, sort=False)]
+    return [Case(case.table, rows, str(x)) for x, rows in case.rows.groupby("x", sort=False)]
 
 
 def open_study(folder: Path) -> StudyResults:
-    return StudyResults(StoredStudy.open(folder))
+    return rereading(lambda: StudyResults(StoredStudy.open(folder)))
 
 
 def open_results(folder: Path) -> tuple[dict[str, StudyResults], dict[str, str]]:
@@ -163,7 +164,7 @@ def open_results(folder: Path) -> tuple[dict[str, StudyResults], dict[str, str]]
             studies[path.name] = open_study(path)
         except InputError as error:
             damaged[path.name] = str(error)
-    if not damaged and not any(len(study.summary) for study in studies.values()):
+    if not damaged and not any(len(study.columns["metric"]) for study in studies.values()):
         raise InputError(
             f"{folder}: there are no results here. `stdfsim run paper` makes the paper's, "
             "`stdfsim run CONFIG` your own, and --results names another folder."

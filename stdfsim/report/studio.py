@@ -1,6 +1,7 @@
 """Draws the pictures that the ledger lacks, on all cores."""
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from stdfsim.errors import RunError
 from stdfsim.output.style import house_style, save
 from stdfsim.report.ledger import Ledger
+from stdfsim.runner.pools import interrupts_held, new_pool, usable_cores
 
 # A process takes about as long to start as so many pictures take to draw.
 _PICTURES_FOR_A_PROCESS = 3
@@ -50,19 +52,14 @@ def drawing(
 
 @contextmanager
 def _working(jobs: list[tuple[Callable, Path]]) -> Iterator[Iterator[Facts]]:
-    from concurrent.futures.process import BrokenProcessPool
-
-    from loky import ProcessPoolExecutor as new_pool
-
-    from stdfsim.runner.local import usable_cores
-
     workers = min(usable_cores(), len(jobs) // _PICTURES_FOR_A_PROCESS)
     if workers < 2:
         yield (_draw(*job) for job in jobs)
         return
     pool = new_pool(workers)
     try:
-        futures = [pool.submit(_draw, *job) for job in jobs]
+        with interrupts_held():
+            futures = [pool.submit(_draw, *job) for job in jobs]
         yield (future.result() for future in futures)
     except BrokenProcessPool:
         raise RunError("a process died while it drew, perhaps for want of memory") from None

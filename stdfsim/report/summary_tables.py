@@ -3,69 +3,73 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from stdfsim.output.text_table import TextTable, percent, with_error
-from stdfsim.report.summary import CURVES, NAMES, POINTS, has, middle_of_curve
+from stdfsim.report.columns import Columns, groups, has, joined, present, taken
+from stdfsim.report.summary import CURVES, NAMES, middle_of_curve
 from stdfsim.report.sweeps import KINDS, as_text, by_stem
 
-_HEADINGS = {"mean": "", "bias": "bias"} | NAMES | {"mean": "mean", "l1": "L¹"}
+_HEADINGS = {"bias": "bias"} | NAMES | {"mean": "mean", "l1": "L¹"}
 # How many values of k stand for an estimator when there is no best one.
 _SPREAD = 5
 # More settings than this mean a list of unlike entries, which their labels tell apart.
 _MOST_SETTINGS = 3
 
 
-def text_tables(summary: pd.DataFrame, every_row: bool = False) -> list[TextTable]:
+def text_tables(summary: Columns, every_row: bool = False) -> list[TextTable]:
     """One for each metric, swept or not: by default at the best k and at the middle of a curve."""
     metrics = {
-        str(metric): rows if every_row else _main_rows(rows)
-        for metric, rows in summary.groupby("metric", sort=False)
+        summary["metric"][own[0]]: taken(summary, own) for own in groups(summary, ["metric"])
     }
-    return [
-        _table(stem if labels[1:] else labels[0], pd.concat(map(metrics.get, labels)), every_row)
-        for stem, labels in by_stem(metrics).items()
-    ]
+    tables = []
+    for stem, labels in by_stem(metrics).items():
+        parts = [metrics[label] if every_row else _main_rows(metrics[label]) for label in labels]
+        title = stem if labels[1:] else labels[0]
+        tables.append(_table(title, joined(parts, list(summary)), every_row))
+    return tables
 
 
-def interval_notes(rows: pd.DataFrame) -> str:
+def interval_notes(rows: Columns) -> str:
     """Why some estimators have no coverage."""
     if not has(rows, "note"):
         return ""
-    sentences = []
-    for note, labels in rows.groupby("note", sort=False)["estimator"].unique().items():
-        names = (f"{stem}(…)" if own[1:] else own[0] for stem, own in by_stem(labels).items())
-        sentences.append(f" {', '.join(names)}: {note}.")
+    rows, sentences = taken(rows, present(rows["note"])), []
+    for group in groups(rows, ["note"]):
+        stems = by_stem(dict.fromkeys(rows["estimator"][group]))
+        names = (f"{stem}(…)" if labels[1:] else labels[0] for stem, labels in stems.items())
+        sentences.append(f" {', '.join(names)}: {rows['note'][group[0]]}.")
     return "".join(sentences)
 
 
-def _main_rows(rows: pd.DataFrame) -> pd.DataFrame:
-    keys = ["model", "n", "estimator", *(key for key in POINTS if key in rows)]
-    if has(rows, "seconds"):  # one call serves every k
-        return rows.drop_duplicates(keys).assign(k=np.nan)
-    rows = middle_of_curve(rows)
-    best = rows["best"].to_numpy()
-    kept = []
-    for group in rows.groupby(rows.groupby(keys, dropna=False).ngroup()).indices.values():
-        spread = np.unique(np.linspace(0, len(group) - 1, _SPREAD).round().astype(int))
-        kept.extend(group[best[group] if best[group].any() else spread])
-    return rows.iloc[sorted(kept)]
+def _main_rows(rows: Columns) -> Columns:
+    rows, kept = taken(rows, middle_of_curve(rows)), []
+    timed = has(rows, "seconds")  # one call serves every k
+    for group in groups(rows, ["model", "n", "estimator", "x"]):
+        spread = np.unique(np.linspace(0, len(group) - 1, 1 if timed else _SPREAD).round())
+        best = rows["best"][group]
+        kept.extend(group[best if best.any() else spread.astype(int)])
+    rows = taken(rows, np.sort(kept))
+    return rows | {"k": np.full(len(kept), np.nan)} if timed else rows
 
 
-def _settings(rows: pd.DataFrame) -> Iterator[str]:
+def _settings(rows: Columns) -> Iterator[tuple[str, list[str]]]:
     """Those that vary here, and that the labels do not already spell out."""
-    for field in rows:
+    for field, values in rows.items():
         kind, _, name = field.partition("_")
-        if kind in KINDS and name and rows[field].nunique() > 1:
-            labels = rows[kind][rows[field].notna()].unique()
-            if sum("=" not in label for label in labels) > 1:
-                yield field
+        if kind in KINDS and name:
+            known = present(values)
+            silent = {label for label in rows[kind][known] if "=" not in label}
+            if len(silent) > 1 and len(set(values[known])) > 1:
+                yield (
+                    field,
+                    [as_text(v) * k for v, k in zip(values.tolist(), known.tolist(), strict=True)],
+                )
 
 
-def _table(metric: str, rows: pd.DataFrame, every_row: bool) -> TextTable:
-    columns = {"metric": list(rows["metric"])} if rows["metric"].nunique() > 1 else {}
+def _table(metric: str, rows: Columns, every_row: bool) -> TextTable:
+    columns = {"metric": list(rows["metric"])} if len(set(rows["metric"])) > 1 else {}
     shared = []
-    for name in ("model", "n", *POINTS, *CURVES, "replicates"):
+    for name in ("model", "n", "x", *CURVES, "replicates"):
         if has(rows, name):
             texts = [value if isinstance(value, str) else f"{value:.10g}" for value in rows[name]]
             if len(set(texts)) == 1:
@@ -74,10 +78,10 @@ def _table(metric: str, rows: pd.DataFrame, every_row: bool) -> TextTable:
                 columns[name] = texts
     counts = {"replicates": columns.pop("replicates")} if "replicates" in columns else {}
     columns["estimator"] = list(rows["estimator"])
-    if len(settings := list(_settings(rows))) <= _MOST_SETTINGS:
-        columns |= {s: ["" if pd.isna(v) else as_text(v) for v in rows[s]] for s in settings}
+    if len(settings := dict(_settings(rows))) <= _MOST_SETTINGS:
+        columns |= settings
     left = len(columns)
-    at_best = not every_row and bool((rows["best"] | rows["k"].isna()).all())
+    at_best = not every_row and bool((rows["best"] | np.isnan(rows["k"])).all())
     if has(rows, "k"):
         columns["best k" if at_best else "k"] = [
             "" if np.isnan(k) else f"{k:.10g}" for k in rows["k"]

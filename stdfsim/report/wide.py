@@ -14,7 +14,7 @@ from stdfsim.output.escaping import spreadsheet_text
 from stdfsim.output.text_table import TextTable, decimals_for, in_brackets, percent
 from stdfsim.report.export import json_lines
 from stdfsim.report.results import Case, StudyResults
-from stdfsim.report.summary import CURVES, NAMES, POINTS, STORED, Moments, lost
+from stdfsim.report.summary import CURVES, NAMES, STORED, Moments, lost
 from stdfsim.report.summary_tables import interval_notes
 from stdfsim.report.sweeps import by_stem
 
@@ -23,7 +23,7 @@ _TIE = 2
 _ROUNDING = 1e-12
 # A narrow interval may be a wrong one, and an estimate with no truth has no best.
 _UNRANKED = ("width", "mean")
-_PLACE = ("metric", "model", "n", *POINTS, *CURVES)
+_PLACE = ("metric", "model", "n", "x", *CURVES)
 
 
 class Score(NamedTuple):
@@ -114,7 +114,8 @@ class WideTable:
                 "mean is over the rest, and is not ranked."
             )
         if self.statistic in ("coverage", "width", "mean"):
-            note += interval_notes(pd.concat(case.chosen for case in self.cases))
+            rows = pd.concat(case.chosen for case in self.cases)
+            note += interval_notes({name: values.to_numpy() for name, values in rows.items()})
         return note
 
 

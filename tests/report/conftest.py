@@ -40,10 +40,10 @@ n: 60
 replicates: 40
 estimators:
   - {function: "mine.py:lucky"}
-  - {name: empirical, k: [6, 15, 30]}
-  - {name: ring_agg, a: 0.4, label: ring_agg(a=0.4)}
-  - {name: ring_agg, a: 0.41, label: ring_agg(a=0.41)}
-  - {name: ring_aggc}
+  - {name: empirical, k: [6, 12]}
+  - {name: ring_aggc, a: 0.4, label: ring_aggc(a=0.4)}
+  - {name: ring_aggc, a: 0.41, label: ring_aggc(a=0.41)}
+  - {name: ring_agg}
   - {function: "mine.py:constant", weight: 1}
 metrics: [l1, {name: coverage, level: 0.8}]
 """

@@ -70,7 +70,7 @@ def test_an_estimator_that_mostly_fails_is_set_apart_everywhere(mixed, study, ta
 
     wide = tables["l1"].text()
     assert wide.header[-1] == "lucky" and wide.rows[0][-1].endswith(f"[{first}]")
-    assert text_tables(study.summary)[0].rows[0][-1].endswith(f"({first})")
+    assert text_tables(study.columns)[0].rows[0][-1].endswith(f"({first})")
 
     plots = {plot.kind: plot for plot in (*trend_plots(study, "l1"), *case_plots(study, "l1"))}
     for kind in ("against-model_s", "against-estimator_a", "against-k"):
@@ -85,7 +85,7 @@ def test_a_sweep_is_drawn_at_its_values(mixed, study):
     means = rows.groupby("estimator").l1_error.mean()
     x, y = plot.draw().axes[1].lines[0].get_data()
     assert list(x) == [0.4, 0.41]
-    assert list(y) == pytest.approx([means["ring_agg(a=0.4)"], means["ring_agg(a=0.41)"]])
+    assert list(y) == pytest.approx([means["ring_aggc(a=0.4)"], means["ring_aggc(a=0.41)"]])
 
 
 def test_every_format_marks_the_same_cells(tables):

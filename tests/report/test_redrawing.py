@@ -58,9 +58,8 @@ def test_a_part_counts_by_its_content(redrawn, tmp_path):
     part = next(tmp_path.glob("b/point/*.parquet"))
     part.write_bytes(part.read_bytes()[:-1] + b"?")
     for _ in range(2):
-        with pytest.warns(match="Left from an earlier report: study-b-"):
-            with pytest.raises(InputError, match="damaged"):
-                redrawn()
+        with pytest.warns(match="report: study-b-"), pytest.raises(InputError, match="damaged"):
+            redrawn()
 
 
 def test_another_program_or_a_broken_ledger_draws_all(redrawn, tmp_path, monkeypatch):

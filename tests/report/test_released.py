@@ -9,6 +9,7 @@ import pytest
 
 from stdfsim.report.api import summary
 from stdfsim.report.export import as_csv, as_json
+from stdfsim.report.results import open_study
 from stdfsim.report.summary_tables import text_tables
 
 SAVED = Path(__file__).parents[1] / "store/released/release1"
@@ -41,4 +42,7 @@ def test_the_false_coverage_of_users_code_is_blanked_with_the_reason():
     assert rows.loc[own, BLANKED].isna().all(axis=None)
     assert rows.loc[~own, BLANKED].notna().all(axis=None)
     assert rows.note.notna().equals(own)
-    assert "blended: no coverage, as format 1" in text_tables(rows)[0].note
+    assert (
+        "blended: no coverage, as format 1"
+        in text_tables(open_study(SAVED / "own").columns)[-1].note
+    )

@@ -25,7 +25,7 @@ KEYS = ["model", "n", "estimator", "k"]
 
 @pytest.fixture(scope="module")
 def summary(own):
-    return summarise(StoredStudy.open(own))
+    return pd.DataFrame(summarise(StoredStudy.open(own)))
 
 
 @pytest.mark.parametrize(
@@ -94,9 +94,9 @@ def test_digits_follow_the_standard_error(value, error, text):
     assert with_error(value, error) == text
 
 
-def test_labels_stay_text_in_every_format(summary):
+def test_labels_stay_text_in_every_format(own, summary):
     assert {row["model"] for row in json.loads(as_json(summary))} == {"a/b <i>$x_1$ & 50%", "=1+1"}
     assert "'=1+1" in {row["model"] for row in csv.DictReader(io.StringIO(as_csv(summary)))}
-    latex = as_latex(text_tables(summary))
+    latex = as_latex(text_tables(summarise(StoredStudy.open(own))))
     assert r"a/b \textless{}i\textgreater{}\$x\_1\$ \& 50\% &" in latex
     assert r"\nonsense" not in latex

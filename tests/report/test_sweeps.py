@@ -77,7 +77,7 @@ def test_the_columns_follow_the_fixed_fields(mixed):
         "logistic(s=0.7)": 0.7,
     }
     a = rows.groupby("estimator").estimator_a.first().dropna().to_dict()
-    assert a == {"ring_agg(a=0.4)": 0.4, "ring_agg(a=0.41)": 0.41, "ring_aggc": 0.4}
+    assert a == {"ring_aggc(a=0.4)": 0.4, "ring_aggc(a=0.41)": 0.41, "ring_agg": 0.4}
     for copy in (pd.read_csv(io.StringIO(as_csv(rows))), pd.DataFrame(json.loads(as_json(rows)))):
         assert list(copy) == list(rows)
         pd.testing.assert_series_equal(copy.estimator_a, rows.estimator_a)

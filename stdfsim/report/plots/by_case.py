@@ -9,12 +9,14 @@ from matplotlib.axes import Axes
 
 from stdfsim.output.style import TRUTH, plot_text
 from stdfsim.output.text_table import percent
+from stdfsim.report.columns import has
 from stdfsim.report.plots import panels
 from stdfsim.report.plots.sheets import (
     MOST_ESTIMATORS,
     Entry,
     Pens,
     Plot,
+    axis_name,
     entry,
     estimator_pens,
     measures,
@@ -22,7 +24,7 @@ from stdfsim.report.plots.sheets import (
     title,
 )
 from stdfsim.report.results import Case, StudyResults
-from stdfsim.report.summary import ERRORS, NAMES, STORED, has, lost
+from stdfsim.report.summary import ERRORS, NAMES, STORED, lost
 
 _SHARES = " In square brackets: the share that is failed or undefined, and left out."
 
@@ -73,7 +75,7 @@ def _against_k(axes: Axes, case: Case, drawn: Pens, measure: str) -> list[Entry]
         if measure != "coverage" or not has(rows, "note"):
             text = plot_text(label) + _at_k(rows["k"].iloc[0]) * (len(rows) == 1)
             entries.append(entry(text, panels.against_k(axes, rows, measure, pen), rows))
-    axes.set(xlabel="$k$", ylabel=NAMES[measure])
+    axes.set(xlabel="$k$", ylabel=axis_name(measure, case.rows))
     if measure in ERRORS and not (case.rows[measure] < 0).any():
         # Errors at the worst k are many times the least, and would flatten the rest.
         least = case.rows.groupby("estimator")[measure].min().reindex(list(drawn)).max()
@@ -104,12 +106,9 @@ def _boxplots(axes: Axes, case: Case, drawn: Pens, measure: str) -> list[Entry]:
     values = case.values(STORED[measure], rows.index.to_numpy())
     colours = [drawn[label].color for label in rows["estimator"]]
     panels.boxes(axes, values, range(len(rows)), colours, 0.6, upright=False)
-    axes.set_xlabel(NAMES[measure])
+    axes.set_xlabel(axis_name(measure, rows))
     if measure == "seconds" and (values > 0).any(axis=None):
-        axes.set_xscale("log")
-        axes.xaxis.set_minor_formatter("")
-        low, high = np.log10(axes.get_xlim())
-        axes.set_xlim(10 ** np.floor(low), 10 ** np.ceil(high))
+        panels.in_decades(axes)
     if not case.has("truth"):
         return []
     return [Entry("truth", panels.mark_truth(axes, case.rows["truth"].iloc[0], upright=False))]

@@ -40,7 +40,7 @@ def _draw(board: Leaderboard, kept: list[int], names: list[str]) -> Figure:
     ratio, lost = (frame[names].iloc[kept] for frame in (board.ratio, board.lost))
     _, sizes, points = (len(level) > 1 for level in ratio.index.levels)
     rows = [
-        plot_text(model, 44, 2) + f", n = {n}" * sizes + f", {board.key} = {x[:30]}" * points
+        plot_text(model, 44, 2) + f", n = {n}" * sizes + f", x = {x[:30]}" * points
         for model, n, x in ratio.index
     ]
     shares, incomplete = lost.fillna(0).to_numpy(), board.incomplete

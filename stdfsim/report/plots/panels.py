@@ -82,6 +82,14 @@ def boxes(
     return float(box["whishi"].max())
 
 
+def in_decades(axes: Axes) -> None:
+    """A logarithmic x axis that ends on powers of ten, so that it has two labels at least."""
+    axes.set_xscale("log")
+    axes.xaxis.set_minor_formatter("")
+    low, high = np.log10(axes.get_xlim())
+    axes.set_xlim(10 ** np.floor(low), 10 ** np.ceil(high))
+
+
 def mark_truth(axes: Axes, truth: float, upright: bool = True) -> Artist:
     return (axes.axhline if upright else axes.axvline)(truth, **TRUTH)
 

@@ -13,7 +13,8 @@ from stdfsim.output.style import Pen, pens, plot_text
 from stdfsim.output.text_table import percent
 from stdfsim.report.plots import panels
 from stdfsim.report.results import Case, StudyResults
-from stdfsim.report.summary import CURVES, lost
+from stdfsim.report.summary import CURVES, NAMES, lost
+from stdfsim.report.sweeps import by_stem
 
 _PANELS_IN_A_FIGURE = 6
 _MOST_PANELS = 96
@@ -45,8 +46,9 @@ def entry(text: str, artist: Artist, rows: pd.DataFrame) -> Entry:
 def estimator_pens(study: StudyResults, labels: Iterable[str]) -> Pens:
     """In the order given. A metric may bring estimators that the config does not list."""
     entries = {entry["label"]: entry for entry in study.config["estimators"]}
+    functions = [entry["function"] for entry in entries.values() if "function" in entry]
     labels = list(labels)
-    chosen = pens(entries.get(label, {"label": label, "name": label}) for label in labels)
+    chosen = pens((entries.get(k, {"label": k, "name": k}) for k in labels), functions)
     return {label: chosen[label] for label in labels}
 
 
@@ -57,6 +59,11 @@ def measures(cases: Sequence[Case]) -> list[str]:
         for names in (("l1", "abias", "value", "seconds"), ("coverage",), ("mean",))
     ]
     return [name for name in found[:2] if name] or [name for name in found[2:] if name]
+
+
+def axis_name(measure: str, rows: pd.DataFrame) -> str:
+    """A user's metric goes by its label."""
+    return plot_text(next(iter(by_stem(rows["metric"])))) if measure == "value" else NAMES[measure]
 
 
 def sheets(
@@ -103,7 +110,7 @@ def title(name: str, cases: Sequence[Case], point_of_curve: bool = False) -> str
     if len({case.table.n for case in cases}) == 1:
         facts.append(f"n = {first.table.n}")
     if first.x and len({case.x for case in cases}) == 1:
-        facts.append(f"{first.key} = ({', '.join(f'{float(v):.3g}' for v in first.x.split())})")
+        facts.append(f"x = ({', '.join(f'{float(v):.3g}' for v in first.x.split())})")
     for key in filter(first.has, CURVES if point_of_curve else ()):
         values = {case.chosen[key].iloc[0] for case in cases}
         facts.append(f"{key} = {min(values):.3g}" if len(values) == 1 else f"the middle {key}")

@@ -11,13 +11,14 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFor
 
 from stdfsim.arrays import Floats, Mask
 from stdfsim.output.style import TRUTH, Pen, plot_text
-from stdfsim.report.plots.panels import BAND
-from stdfsim.report.plots.sheets import Entry, entry
-from stdfsim.report.summary import NAMES, lost
+from stdfsim.report.plots.panels import BAND, in_decades
+from stdfsim.report.plots.sheets import Entry, axis_name, entry
+from stdfsim.report.summary import lost
 from stdfsim.report.sweeps import as_text, is_number
 
 _MARKERS = "os^Dv<>ph"
 _CROSS: dict[str, Any] = {"marker": "x", "markersize": 5.5, "linestyle": "", "zorder": 5}
+_BESIDE: dict[str, Any] = {"xytext": (4, 3), "textcoords": "offset points", "fontsize": 7}
 
 
 class Track(NamedTuple):
@@ -80,7 +81,7 @@ def draw_trend(
         if rows[column].notna().any():
             x = np.array([place[at] for at in rows["at"]])
             entries.append(Entry(text, axes.plot(x, rows[column], **TRUTH)[0]))
-    _y_axis(axes, measure, log)
+    _y_axis(axes, panel, measure, log)
     axes.set_xlabel("$n$" if sizes else plot_text(setting))
     axes.set_title(panel.title, fontsize=9)
     if rates:
@@ -97,14 +98,14 @@ def draw_against_time(axes: Axes, panel: Panel, measure: str) -> list[Entry]:
         if np.isfinite(seconds + mean).any():
             axes.errorbar(seconds, mean, np.nan_to_num(up), across, "none", colour, 0.7, alpha=0.6)
         line = axes.plot(seconds, mean, marker, color=colour, markersize=size)[0]
+        for end in () if track.is_level else (0, -1):
+            text = plot_text(as_text(track.rows["at"].tolist()[end]), 12, 1)
+            axes.annotate(text, (seconds[end], mean[end]), **_BESIDE)
         axes.plot(seconds[track.incomplete], mean[track.incomplete], color="black", **_CROSS)
         entries.append(track.entry(line, measure))
     if any((track.rows["seconds"] > 0).any() for track in panel.tracks):
-        axes.set_xscale("log")
-        axes.xaxis.set_minor_formatter("")
-        low, high = np.log10(axes.get_xlim())
-        axes.set_xlim(10 ** np.floor(low), 10 ** np.ceil(high))
-    _y_axis(axes, measure, _y_is_log(panel, measure, wanted=False))
+        in_decades(axes)
+    _y_axis(axes, panel, measure, _y_is_log(panel, measure, wanted=False))
     axes.set_xlabel("seconds for one call")
     axes.set_title(panel.title, fontsize=9)
     return entries
@@ -147,8 +148,9 @@ def _y_is_log(panel: Panel, measure: str, wanted: bool) -> bool:
     return wanted or bool(means.min() > 0 and means.max() > 20 * means.min())
 
 
-def _y_axis(axes: Axes, measure: str, log: bool) -> None:
-    axes.set_ylabel(NAMES[measure])
+def _y_axis(axes: Axes, panel: Panel, measure: str, log: bool) -> None:
+    for track in panel.tracks[:1]:
+        axes.set_ylabel(axis_name(measure, track.rows))
     if log:
         axes.set_yscale("log")
         low, high = axes.get_ylim()

@@ -173,4 +173,6 @@ def _against_time(study: StudyResults, cases: list[Case]) -> Iterator[Plot]:
         f"The mean {NAMES[measure]} against the mean time of one call, for all k, with bars of "
         f"± {panels.BAND} standard errors.{_marks(found, cases, measure)}"
     )
+    if any(not track.is_level for panel in found for track in panel.tracks):
+        caption += f" The numbers are the first and last {setting} of a sweep."
     yield from sheets("against-time", caption, found, partial(draw_against_time, measure=measure))

@@ -28,6 +28,7 @@ class Leaderboard:
     statistic: str
     given_k: set[str]
     left_out: list[str]
+    at_an_end: int  # the cases whose divisor is at the first or last of its k
 
     @classmethod
     def of(cls, study: StudyResults, metric: str) -> "Leaderboard | None":
@@ -41,7 +42,7 @@ class Leaderboard:
         names = list(everything["estimator"].unique())
         empirical = (entry["label"] for entry in study.entries("estimators", "empirical"))
         baseline = _baseline([label for label in empirical if label in names], study)
-        found, divisor, left_out = {}, [], []
+        found, divisor, left_out, at_an_end = {}, [], [], 0
         for case in cases:
             rows = case.chosen
             bottom = _bottom(rows, statistic, baseline)
@@ -54,6 +55,8 @@ class Leaderboard:
             place = case.table.model, case.table.n, case.x or ""
             found[place] = [by_name.get(name, (np.nan,) * 3) for name in names]
             divisor.append(rows[statistic][bottom])
+            tried = case.of(rows["estimator"][bottom]).index
+            at_an_end += len(tried) > 1 and bottom in (tried[0], tried[-1])
         if not found:
             return None
         table, index = np.array(list(found.values())), pd.MultiIndex.from_tuples(found)
@@ -75,6 +78,7 @@ class Leaderboard:
             statistic=statistic,
             given_k=given_k,
             left_out=left_out,
+            at_an_end=at_an_end,
         )
 
     @property
@@ -128,6 +132,11 @@ class Leaderboard:
             note += " A smaller value is taken to be better."
         if self.given_k:
             note += " † was given its best k, which takes knowing the truth."
+        if self.at_an_end:
+            note += (
+                f" In {self.at_an_end} of {len(self.ratio)} cases the divisor's best k is the first "
+                "or last that was tried, so other values of k might give other ratios."
+            )
         if self.incomplete:
             note += (
                 " An estimator that is incomplete has no rank: its figures are over the replicates "

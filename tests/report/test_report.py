@@ -10,6 +10,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import stdfsim
+
 pytestmark = pytest.mark.slow
 
 
@@ -91,3 +93,23 @@ def test_a_script_with_no_guard_gets_the_bytes_of_one_process(cli, tmp_path, own
     assert (done.stdout, done.stderr) == (f"{Path('many/index.html')}\n", "")
     cli("report", "--results", own, "--out", "one", env={"LOKY_MAX_CPU_COUNT": "1"})
     assert files(tmp_path / "one") == files(tmp_path / "many")
+
+
+@pytest.mark.parametrize("kind", ["model", "estimator", "metric"])
+def test_a_sweep_of_40_values_gives_one_figure_and_a_short_page(tmp_path, kind):
+    config = {
+        "name": "s",
+        "model": {"name": "student", "nu": list(range(1, 41)) if kind == "model" else 2},
+        "estimators": [
+            {"name": "empirical", "k": list(range(1, 41))}
+            | ({"k": {"sweep": list(range(1, 41))}} if kind == "estimator" else {}),
+            "peng",
+        ],
+        "metrics": [{"name": "l1", "T": list(range(2, 42)) if kind == "metric" else 4}],
+    }
+    stdfsim.run(config | {"n": 50, "replicates": 3}, tmp_path, jobs=1)
+    page = stdfsim.write_report(tmp_path).read_text(encoding="utf-8")
+    shown = re.findall(r'<img src="([^"]+)"', page)
+    assert [name for name in shown if f"against-{kind}_" in name] == shown[:1]
+    assert len(shown) <= 4
+    assert re.sub("<details>.*?</details>", "", page, flags=re.DOTALL).count("<tr>") < 30

@@ -33,6 +33,8 @@ def heat_map(study: StudyResults, board: Leaderboard) -> Plot:
         cases, estimators = board.ratio.shape
         caption += f" It shows {len(rows)} of {cases:,} cases"
         caption += f" and {len(columns)} of {estimators:,} estimators."
+    if board.left_out:
+        caption += " Cases whose divisor is mostly 0 are left out; the ranking names them."
     return Plot("heat-map", caption, partial(_draw, board, rows.tolist(), columns))
 
 

@@ -16,6 +16,7 @@ from stdfsim.report.plots.sheets import Entry, axis_name, entry
 from stdfsim.report.summary import lost
 from stdfsim.report.sweeps import as_text, is_number
 
+_MOST_BANDS = 8  # more would hide one another, and become bars
 _MARKERS = "os^Dv<>ph"
 _CROSS: dict[str, Any] = {"marker": "x", "markersize": 5.5, "linestyle": "", "zorder": 5}
 _BESIDE: dict[str, Any] = {"xytext": (4, 3), "textcoords": "offset points", "fontsize": 7}
@@ -70,7 +71,10 @@ def draw_trend(
             mean, low, high, marker = mean.repeat(2), low.repeat(2), high.repeat(2), ""
         else:
             x, marker = np.array([place[at] for at in track.rows["at"]]), "o" * (len(mean) < 15)
-        axes.fill_between(x, low, high, **band)
+        if len(panel.tracks) <= _MOST_BANDS:
+            axes.fill_between(x, low, high, **band)
+        else:
+            axes.vlines(x, low, high, track.pen.color, linewidth=0.7)
         lines += axes.plot(x, mean, marker=marker, markersize=3, **track.pen._asdict())
         crossed = np.broadcast_to(track.incomplete, x.shape)
         axes.plot(x[crossed], mean[crossed], color=track.pen.color, **_CROSS)

@@ -126,11 +126,13 @@ def _plots(cases: Sequence[Case], found: list[Panel], kind: str, setting: str) -
         rates = not kind and measure in ("l1", "abias", "seconds")
         caption = (
             f"The mean {NAMES[measure]} against {f'the {kind}’s ' * bool(kind)}{setting}, with "
-            f"bands of ± {panels.BAND} standard errors."
+            f"± {panels.BAND} standard errors."
         )
         if rates:
             caption += " The rate is the slope of a line fitted on these log axes"
             caption += "." if measure == "seconds" else ": −0.5 is the rate of a mean."
+            if any((track.rows[measure] == 0).any() for p in found for track in p.tracks):
+                caption += " A mean of 0 is left out."
         caption += _marks(found, cases, measure)
         name = f"{measure}-" * bool(number) + "against-" + f"{kind}_" * bool(kind) + setting
         draw = partial(draw_trend, measure=measure, setting=setting, rates=rates, sizes=not kind)

@@ -100,7 +100,8 @@ def draw_against_time(axes: Axes, panel: Panel, measure: str) -> list[Entry]:
         across = np.minimum(np.nan_to_num(across), 0.75 * seconds)
         colour, size = track.pen.color, 5 if len(mean) < 15 else 3
         if np.isfinite(seconds + mean).any():
-            axes.errorbar(seconds, mean, np.nan_to_num(up), across, "none", colour, 0.7, alpha=0.6)
+            bars: dict[str, Any] = {"yerr": np.nan_to_num(up), "xerr": across}
+            axes.errorbar(seconds, mean, **bars, fmt="none", color=colour, lw=0.7, alpha=0.6)
         line = axes.plot(seconds, mean, marker, color=colour, markersize=size)[0]
         for end in () if track.is_level else (0, -1):
             text = plot_text(as_text(track.rows["at"].tolist()[end]), 12, 1)

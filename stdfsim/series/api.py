@@ -53,7 +53,9 @@ def read(
         raise InputError("give either files or dataset")
     if dataset and (sheet or table or decimal):
         raise InputError("sheet and decimal are for a file, not for a dataset; so is table")
-    record = read_record([os.fspath(each) for each in files], dataset, validate(RecordOptions, given))
+    record = read_record(
+        [os.fspath(each) for each in files], dataset, validate(RecordOptions, given)
+    )
     times = record.timeline.times
     index = None if times is None else pd.DatetimeIndex(as_stamps(times), name="time")
     frame = pd.DataFrame(record.table.values, index, list(record.table.columns))

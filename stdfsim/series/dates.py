@@ -108,7 +108,9 @@ def _split(text: pa.Array) -> tuple[pa.Array, pa.Array]:
     head = text[:_SAMPLE]
     if pc.any(pc.match_substring_regex(head, r":\d\d( [a-z]+)? \d{4}$")).as_py():  # as C prints it
         text = pc.replace_substring_regex(text, r"( \d\d?:.*)( \d{4})$", r"\2\1")
-    if pc.all(pc.match_substring_regex(head, r"^[0-9./-]+( \d\d?:.*)?$")).as_py():
+    if pc.any(pc.match_substring_regex(head, r"^\d{8}:\d{4}$")).as_py():
+        parts = pc.split_pattern(text, ":", max_splits=1)
+    elif pc.all(pc.match_substring_regex(head, r"^[0-9./-]+( \d\d?:.*)?$")).as_py():
         parts = pc.split_pattern(text, " ", max_splits=1)  # many times faster than a pattern
     else:
         parts = pc.split_pattern(pc.replace_substring_regex(text, _AT_CLOCK, r"|\1\2"), "|")

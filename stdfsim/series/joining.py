@@ -62,7 +62,7 @@ def _first_rows(body: Body, clock: Clock, show: Callable[[float], str]) -> tuple
 def _told_apart(bodies: Sequence[Body]) -> list[Body]:
     """A name that several files use gets the file's name before it."""
     uses = Counter(name for body in bodies for name in {fold(c.name) for c in body.columns})
-    labels = [Path(body.source).stem for body in bodies]
+    labels = [Path(body.source.split(", ")[0]).stem for body in bodies]
     if len(set(labels)) < len(labels):
         labels = [body.source for body in bodies]
     return [

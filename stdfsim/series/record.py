@@ -40,10 +40,15 @@ def read_record(
 ) -> Record:
     """Without `reorder`, the table keeps the file's order unless an option needs the times."""
     bodies = [open_dataset(dataset)] if dataset else [open_file(file, options) for file in files]
-    bodies, clock = _on_one_clock(bodies, options)
+    return record_of(bodies, options, reorder)
+
+
+def record_of(bodies: list[Body], options: RecordOptions, reorder: bool = True) -> Record:
+    """It empties `bodies`, whose cells can take far more memory than their numbers."""
+    bodies[:], clock = _on_one_clock(bodies, options)
     table, kept = make_table(bodies, options)
     times = clock.times if clock else np.arange(len(bodies[0].rows), dtype=np.float64)
-    del bodies
+    bodies.clear()
     pa.default_memory_pool().release_unused()  # or Arrow keeps what the cells took
 
     notices = Notices(table.notices, table.warnings)

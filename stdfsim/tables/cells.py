@@ -1,6 +1,6 @@
 """What a file holds, before any of it is read as a name or a number."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, islice
@@ -57,21 +57,30 @@ class Grid:
     lengths: Ints
     delimiter: str | None  # None in a workbook, where a cell cannot slip into another column
 
-    @classmethod
-    def of_rows(cls, rows: Iterable[Sequence[Any]], width: int, delimiter: str | None) -> "Grid":
+    @staticmethod
+    def batches(
+        rows: Iterable[Sequence[Any]], width: int, delimiter: str | None
+    ) -> Iterator[tuple[Cells, Ints]]:
         """`width`, the usual length of a row, sets how many are Python objects at one time."""
-        texts, numbers, lengths = [], [], []
-        rest = chain(rows, [[""]])
+        rest = iter(rows)
         while chunk := list(islice(rest, _CHUNK_CELLS // max(width, 1) + 1)):
-            lengths.append(np.fromiter(map(len, chunk), np.int64))
             values = list(chain.from_iterable(chunk))
+            stored = np.broadcast_to(np.nan, len(values))
             if delimiter is None:
                 only_numbers = (v if type(v) in (int, float) else np.nan for v in values)
-                numbers.append(np.fromiter(only_numbers, np.float64))
+                stored = np.fromiter(only_numbers, np.float64)
                 values = ["" if type(v) in (int, float) else str(v) for v in values]
-            texts.append(Cells.of_text(pa.array(values, pa.string())).text)
-        text = pa.concat_arrays(texts)
-        stored = np.concatenate(numbers) if numbers else np.broadcast_to(np.nan, len(text))
+            text = Cells.of_text(pa.array(values, pa.string())).text
+            yield Cells(text, stored), np.fromiter(map(len, chunk), np.int64)
+
+    @classmethod
+    def of_batches(cls, batches: Iterable[tuple[Cells, Ints]], delimiter: str | None) -> "Grid":
+        """From runs of cells, each with the lengths of its rows."""
+        cells, lengths = zip(*batches, *cls.batches([[""]], 1, delimiter), strict=True)
+        text = pa.concat_arrays([each.text for each in cells])
+        stored = np.broadcast_to(np.nan, len(text))
+        if delimiter is None:
+            stored = np.concatenate([each.stored for each in cells])
         return cls(Cells(text, stored), np.concatenate(lengths)[:-1], delimiter)
 
     @cached_property

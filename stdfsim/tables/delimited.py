@@ -3,20 +3,23 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from statistics import median_high, median_low
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
+from stdfsim.arrays import Ints
 from stdfsim.errors import InputError
-from stdfsim.tables.cells import Grid, as_mask
+from stdfsim.tables.cells import Cells, Grid, as_mask
 from stdfsim.tables.limits import HEAD_ROWS, check_shape
 from stdfsim.tables.spelling import Kind, kind_of
 
 # The rarer in ordinary text, the earlier: "1,5;2,5" also splits into numbers at its commas.
 _DELIMITERS = "\t;|, "
 _SAMPLE_LINES = 60
+_BLOCK = 1 << 20
 _OPEN_QUOTE = 'a quotation mark (") opens a field and does not close it on that row'
 
 
@@ -33,10 +36,26 @@ def read_delimited(text: str) -> Grid:
     delimiter = _find_delimiter([line[:2000] for line in sample])
     width = median_low(len(_fields(line, delimiter)) for line in sample)
     check_shape(line_count, width)
-    grid = Grid.of_rows(_rows(_lines(encoded), delimiter), width, delimiter)
+    # Past the last quotation mark, a delimiter is always one.
+    plain = encoded.find(b"\n", max(encoded.rfind(b'"'), 0)) + 1
+    if delimiter == " " or not plain or encoded.count(b'"') % 2:
+        plain = len(encoded)
+    quoted = Grid.batches(_rows(_lines(encoded[:plain]), delimiter), width, delimiter)
+    grid = Grid.of_batches(chain(quoted, _split(encoded, plain, delimiter)), delimiter)
     if '"' in text:
         _check_quotes(grid, delimiter, width)
     return grid
+
+
+def _split(encoded: bytes, start: int, delimiter: str) -> Iterator[tuple[Cells, Ints]]:
+    """The cells from `start` on, and the lengths of their rows, several times faster than `csv`."""
+    while start < len(encoded):
+        end = encoded.find(b"\n", start + _BLOCK) + 1 or len(encoded)
+        block = encoded[start:end].replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        lines = pc.split_pattern(pa.array([block.removesuffix(b"\n")], pa.string()), "\n")
+        rows = pc.split_pattern(lines.flatten(), delimiter)
+        yield Cells.of_text(rows.flatten()), pc.list_value_length(rows).to_numpy()
+        start = end
 
 
 def _lines(encoded: bytes) -> Iterator[str]:

@@ -1,27 +1,44 @@
 """The bytes of a file or of standard input."""
 
+import bz2
 import gzip
 import io
+import lzma
+import re
 import sys
 import zlib
+from collections.abc import Callable
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from stdfsim.errors import InputError
 from stdfsim.tables.limits import check_bytes
 
 _BLOCK = 1 << 24
+_PACKED: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9]1AY", bz2.open),
+    "xz": (rb"\xfd7zXZ", lzma.open),
+}
 
 
 def read_bytes(source: str | Path) -> bytes:
-    """All of a file, unpacked if it is gzipped. "-" is standard input."""
+    """All of a file, unpacked if it is compressed. "-" is standard input."""
     try:
         raw = _read_standard_input() if source == "-" else _read_file(Path(source).expanduser())
-        return _read_all(gzip.GzipFile(fileobj=io.BytesIO(raw))) if raw[:2] == b"\x1f\x8b" else raw
-    except (gzip.BadGzipFile, zlib.error, EOFError) as error:
-        raise InputError(f"this gzip file is damaged ({error})") from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
+    return unpacked(raw)
+
+
+def unpacked(raw: bytes) -> bytes:
+    for name, (signature, open_packed) in _PACKED.items():
+        if re.match(signature, raw):
+            try:
+                return _read_all(open_packed(io.BytesIO(raw)))
+            except (OSError, zlib.error, lzma.LZMAError, EOFError) as error:
+                raise InputError(f"this {name} file is damaged ({error})") from None
+    return raw
 
 
 def _read_standard_input() -> bytes:

@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from statistics import mode
 
 from stdfsim.errors import InputError
@@ -16,6 +17,7 @@ _UNIT = re.compile(
     r"(?:\^?[23²³])?(?:[/ ]\S+)?",
     re.IGNORECASE,
 )
+_RULE_OR_FORMAT = re.compile(r"[-=]{2,}|[0-9]+[sdnSDN]")  # RDB's formats are like 14n
 _CENSORED = re.compile(r"[<>≤≥] ?[0-9.]")
 _WHOLE = re.compile(r"[0-9]+")
 
@@ -25,6 +27,7 @@ class Header:
     row: int | None  # None where the file has none
     names: list[str]
     last_above_body: int
+    full_names: Sequence[str] = ()  # each of its parts, where the header has several rows
 
 
 @dataclass(frozen=True)
@@ -141,7 +144,39 @@ class Head:
             distinct = len({name for name in names if kind_of(name) is not Kind.MISSING})
             return not self._is_units(i), not self._is_comment(i), distinct, i
 
-        return self._header_at(max(block, key=merit))
+        header = self._header_at(max(block, key=merit))
+        return self._with_parts(header, [i for i in block[::-1] if self._is_part(i, header)])
+
+    def _is_part(self, i: int, header: Header) -> bool:
+        """Whether the row adds to the names. Below them, it may as well be a bad row of data."""
+        if header.row is None or i == header.row:
+            return True
+        if self._is_comment(i) or len(self._names(i)) != len(header.names):
+            return False
+        if self._is_units(i):
+            return self._repeats(header.names)
+        dated = (self._kinds[self._usual[0]][0] is Kind.DATE) and self._kinds[i][0] is Kind.TEXT
+        return i < header.row or dated or self._repeats(header.names)
+
+    def _repeats(self, names: list[str]) -> bool:
+        over_numbers = [names[j] for j in self.number_columns if j < len(names) and names[j]]
+        return len(set(over_numbers)) < len(over_numbers)
+
+    def _with_parts(self, header: Header, parts: list[int]) -> Header:
+        """Names made of several rows' parts, where one row does not tell the columns apart."""
+        if len(parts) < 2:
+            return header
+        # A merged cell leaves those to its right empty.
+        levels = [list(accumulate(self._names(i), lambda left, own: own or left)) for i in parts]
+        levels[-1] = self._names(parts[-1])
+        full = [" ".join(filter(None, dict.fromkeys(each))) for each in zip(*levels, strict=True)]
+        pairs = zip(header.names, full, strict=True)
+        names = [long if own and header.names.count(own) > 1 else own for own, long in pairs]
+        last = max(header.last_above_body, self._header_at(parts[-1]).last_above_body)
+        index_name, *others = self.rows.get(last + 1, [""])
+        if kind_of(index_name) is Kind.TEXT and not any(others):  # as pandas writes it
+            full[0], names[0], last = index_name, index_name, last + 1
+        return Header(header.row, names, last, full)
 
     def _header_at(self, row: int) -> Header:
         last = row
@@ -151,6 +186,8 @@ class Head:
 
     def _is_units(self, i: int) -> bool:
         cells = self._names(i)
+        if all(map(_RULE_OR_FORMAT.fullmatch, cells)) and len(cells) > 1:
+            return True
         units = [cells[j] for j in self.number_columns if j < len(cells)]
         if self._count(i, Kind.NUMBER) or not self._count(i, Kind.TEXT):
             return False

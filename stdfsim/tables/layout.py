@@ -6,16 +6,18 @@ from collections.abc import Collection
 import numpy as np
 import pyarrow.compute as pc
 
-from stdfsim.arrays import Ints
+from stdfsim.arrays import Ints, Mask
 from stdfsim.errors import InputError
 from stdfsim.tables.cells import Body, Column, Grid, Notices
 from stdfsim.tables.header import Head, Header
 from stdfsim.tables.limits import HEAD_ROWS, check_shape
 from stdfsim.tables.spelling import COMMENT, Kind, kind_of
+from stdfsim.tables.stacked import table_rows
 
 _FOOTER_ROWS = 30
 _DATA_ROWS_SEEN = 100
 _NOTE = re.compile(r"[*©#`]|(sources?|notes?|end)\b", re.IGNORECASE)
+_REMARK = re.compile(r"[(\[]?[^\W\d]|[*#†]+$")
 _SUMMARY = re.compile(
     r"(grand )?(totals?|sum|summe|gesamt|totaal|mean|average|avg|median|min(imum)?|max(imum)?"
     r"|std?\.? ?dev|std|sd|count):?",
@@ -23,11 +25,13 @@ _SUMMARY = re.compile(
 )
 
 
-def find_body(grid: Grid, na: Collection[str]) -> Body:
+def find_body(grid: Grid, na: Collection[str], table: str | None = None) -> Body:
     everything = np.arange(len(grid.lengths))
     rows = everything[grid.count_filled(everything) > 0]
     if not len(rows):
         raise InputError("the file is empty")
+    notices = Notices()
+    rows = table_rows(grid, rows, table, na, notices)
     head = _head(grid, rows, na)
     header = head.header()
     body = rows[rows > header.last_above_body]
@@ -36,21 +40,26 @@ def find_body(grid: Grid, na: Collection[str]) -> Body:
     if not len(body):
         raise InputError("there are no rows of data")
 
-    notices = Notices()
     skipped = np.setdiff1d(rows, body, assume_unique=True)
     skipped = skipped[skipped != header.row]
     if len(skipped):
         notices.append(f"skipped as title, comment, units or footer: {_listed(skipped + 1)}")
     names = _names(grid, body, head, header, notices)
     check_shape(len(body), len(names))
-    _check_lengths(grid, body, head, len(names))
+    remarked = _ends_in_words(grid, body, head, len(names))
+    if remarked.any():
+        notices.append(f"words after the last field are dropped: {_listed(body[remarked] + 1)}")
+    _check_lengths(grid, body[~remarked], head, len(names))
 
     columns: list[Column] = []
     for index, name in enumerate(names):
         cells = grid.column(index, body)
         if name or cells.filled().any():
             named = bool(name) or header.row is None
-            columns.append(Column(name or f"V{len(columns) + 1}", cells, named))
+            full_name = (
+                header.full_names[index] if names is header.names and header.full_names else ""
+            )
+            columns.append(Column(name or f"V{len(columns) + 1}", cells, named, full_name))
     return Body(columns, body + 1, grid.delimiter, notices)
 
 
@@ -108,10 +117,28 @@ def _names(grid: Grid, body: Ints, head: Head, header: Header, notices: list[str
         if len(set(labels)) == len(labels) and all(whole_or_text):
             notices.append("the header is one name short, so column 1 is taken as R's row names")
             return ["", *names]
+    if max(head.number_columns, default=0) == len(names) - 1:
+        return names  # The further fields are words.
     raise InputError(
         f"the header on row {header.row + 1} has {len(names)} names, but the rows below have "
         f"{head.length} fields{_ragged_hint(grid)}"
     )
+
+
+def _ends_in_words(grid: Grid, body: Ints, head: Head, width: int) -> Mask:
+    """Rows with a remark such as Provisional after a last column of numbers."""
+    remarked = np.zeros(len(body), bool)
+    if grid.delimiter is None or width - 1 not in head.number_columns:
+        return remarked
+    long = np.flatnonzero(grid.count_filled(body, width) > 0)
+    extra = grid.column(width, body[long]).text.dictionary_encode()
+    # A number or a missing value there may have slipped from the last column.
+    words = [
+        kind_of(word, head.na) is Kind.TEXT and bool(_REMARK.match(word))
+        for word in extra.dictionary[:HEAD_ROWS].to_pylist()
+    ]
+    remarked[long] = np.isin(extra.indices.to_numpy(), np.flatnonzero(words))
+    return remarked
 
 
 def _check_lengths(grid: Grid, body: Ints, head: Head, width: int) -> None:

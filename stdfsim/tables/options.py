@@ -86,5 +86,25 @@ def find_name(wanted: str, names: Sequence[str], kind: str = "column") -> int:
     raise InputError(f"there is no {kind} {shown(wanted)}; {suggest(wanted, names)[:500]}")
 
 
+def choose_table(wanted: str | None, titles: Sequence[str]) -> int:
+    """By its number, its title or a part of its title."""
+    if wanted is None and len(titles) == 1:
+        return 0
+    numbers = [str(number) for number in range(1, len(titles) + 1)]
+    word = fold(wanted or "")
+    for fits in (
+        [number == word for number in numbers],
+        [fold(title) == word for title in titles],
+        [word in fold(title) and not word.isdigit() for title in titles],
+    ):
+        if word and sum(fits) == 1:
+            return fits.index(True)
+    listed = "; ".join(
+        f"{n}: {shown(title)}" for n, title in zip(numbers[:30], titles, strict=False)
+    )
+    cause = "it holds several tables" if wanted is None else f"no one table is {shown(wanted)}"
+    raise InputError(f"{cause} ({listed}); choose one with {option('table')}")
+
+
 def fold(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())

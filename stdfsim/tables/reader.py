@@ -11,12 +11,14 @@ import pyarrow as pa
 from stdfsim.errors import InputError, MissingExtraError, suggest
 from stdfsim.settings import validate
 from stdfsim.tables import workbook
+from stdfsim.tables.archive import is_archive, read_member
 from stdfsim.tables.cells import Body
 from stdfsim.tables.delimited import read_delimited
 from stdfsim.tables.encoding import decode
 from stdfsim.tables.files import read_bytes
+from stdfsim.tables.foreign import refuse_foreign
 from stdfsim.tables.layout import find_body
-from stdfsim.tables.options import TableOptions, about, option
+from stdfsim.tables.options import TableOptions, about, choose_table, option
 from stdfsim.tables.table import Table, make_table
 from stdfsim.tables.typed import PARQUET_SIGNATURE, body_of, read_parquet
 
@@ -31,7 +33,12 @@ def open_file(source: str | Path, options: TableOptions) -> Body:
     """Read a file, or standard input for "-". Its contents tell its format, not its name."""
     name = "standard input" if source == "-" else str(source)
     with about(name):
-        raw = read_bytes(source)
+        raw, wanted = read_bytes(source), options.table
+        if is_archive(raw):
+            raw, member, wanted = read_member(raw, wanted)
+            name = source = f"{name}, {member}"
+    with about(name):
+        refuse_foreign(raw, source)
     if raw.startswith(workbook.SIGNATURES):
         with about(name):
             grid, sheet = workbook.read_workbook(raw, options.sheet)
@@ -40,6 +47,7 @@ def open_file(source: str | Path, options: TableOptions) -> Body:
         raise InputError(f"{name}: this is not a workbook, so {option('sheet')} does not apply")
     elif raw.startswith(PARQUET_SIGNATURE) and b"\0" in raw:
         with about(name):
+            choose_table(wanted, [name])
             return replace(read_parquet(raw), source=name)
     else:
         text = decode(raw, name)
@@ -48,7 +56,7 @@ def open_file(source: str | Path, options: TableOptions) -> Body:
             grid = read_delimited(text)
         del text
     with about(name):
-        return replace(find_body(grid, options.codes()), source=name)
+        return replace(find_body(grid, options.codes(), wanted), source=name)
 
 
 def open_dataset(name: str) -> Body:

@@ -1,9 +1,15 @@
 """Excel and OpenDocument workbooks."""
 
 import io
+import os
 import re
 import zipfile
 import zlib
+from bisect import bisect_left
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
 
 from python_calamine import (
     CalamineError,
@@ -39,12 +45,50 @@ def read_workbook(raw: bytes, wanted: str | None) -> tuple[Grid, str]:
                 sheet = book.get_sheet_by_index(find_name(wanted, book.sheet_names, "sheet"))
             last_row, last_column = sheet.end or (0, 0)
             check_shape(last_row + 1, last_column + 1)
-            rows = sheet.to_python(skip_empty_area=False)
+            rows = _rows(sheet, last_row + 1)
     except PasswordError:
         raise InputError("the workbook has a password; save a copy without one") from None
     except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
-        raise InputError(f"this is not a workbook that can be read ({describe(error)})") from None
-    return Grid.of_rows(rows, last_column + 1, delimiter=None), sheet.name
+        raise InputError(
+            f"this is not a workbook that can be read, nor a zip archive ({describe(error)})"
+        ) from None
+    return Grid.of_batches(Grid.batches(rows, last_column + 1, None), None), sheet.name
+
+
+def _rows(sheet: CalamineSheet, count: int) -> list[list[Any]]:
+    rows = _converted(sheet, count)
+    if rows is None:
+        row = bisect_left(range(count), True, lo=1, key=lambda n: _converted(sheet, n) is None)
+        raise InputError(
+            f"sheet {shown(sheet.name)}, row {row}: a cell is formatted as a date or a time, but "
+            "its number is far too large for one; correct it, or format it as a number"
+        )
+    return rows
+
+
+def _converted(
+    sheet: CalamineSheet, count: int, skip_empty: bool = False
+) -> list[list[Any]] | None:
+    """The first rows, or None if one holds a date that is out of range."""
+    try:
+        with _no_panic_report():
+            return sheet.to_python(skip_empty_area=skip_empty, nrows=count)
+    except BaseException as error:  # A panic of Rust is no Exception, and cannot be imported.
+        if isinstance(error, OverflowError) or type(error).__name__ == "PanicException":
+            return None
+        raise
+
+
+@contextmanager
+def _no_panic_report() -> Iterator[None]:
+    """Rust writes its own backtrace straight to standard error."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # There may be no standard error.
+            saved = os.dup(2)
+            stack.callback(os.close, saved)
+            stack.callback(os.dup2, saved, 2)
+            os.dup2(stack.enter_context(Path(os.devnull).open("wb")).fileno(), 2)
+        yield
 
 
 def _check_size(raw: bytes) -> None:
@@ -80,6 +124,8 @@ def _sheet_with_data(book: CalamineWorkbook) -> CalamineSheet:
 
 
 def _holds_table(sheet: CalamineSheet) -> bool:
-    rows = sheet.to_python(nrows=HEAD_ROWS)
+    rows = _converted(sheet, HEAD_ROWS, skip_empty=True)
+    if rows is None:
+        return sheet.height >= MIN_ROWS
     numbers = (sum(kind_of(str(cell)) is Kind.NUMBER for cell in row) for row in rows)
     return sum(count > 1 for count in numbers) >= MIN_ROWS

@@ -68,3 +68,28 @@ def test_names_that_differ_only_in_case(read, lines, values):
 def test_refusals(read, lines, header, options, cause):
     with pytest.raises(InputError, match=f"data.txt: .*{cause}"):
         read(header, *lines("x,{a:.0f},{b}"), **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "reason"),
+    [
+        ("depth", lambda i: 7.5, "constant"),
+        ("QN_4", lambda i: [3, 10, 3, -999][i % 4], "quality flags"),
+        ("rain_flag", lambda i: i % 2, "quality flags"),
+        ("Q", lambda i: i * i % 53, None),
+        ("storms", lambda i: i % 4, None),
+        ("STN", lambda i: 200 + i % 3, "identifiers"),
+        ("claimnum", lambda i: 20_000 + i * i % 53, "identifiers"),
+        ("ClaimNum", lambda i: i % 4, None),
+        ("VIS", lambda i: 99.0 if i > 5 else i / 2, "nearly empty"),
+        ("TIDE", lambda i: "MM" if i > 5 else i / 2, "nearly empty"),
+    ],
+)
+def test_what_providers_put_beside_measurements(read, lines, name, cell, reason):
+    table = read(f"a,b,{name}", *(f"{line},{cell(i)}" for i, line in enumerate(lines())))
+    assert table.left_out.get(name) == reason
+
+
+def test_a_flag_is_kept_where_too_few_columns_would_remain(read, values):
+    rows = (f"{a},{i % 3},5" for i, a in enumerate(values[:, 0]))
+    assert read("a,Q_a,site", *rows).columns == ("a", "Q_a")

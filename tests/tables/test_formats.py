@@ -1,6 +1,9 @@
+import bz2
 import datetime
 import gzip
+import lzma
 import sys
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -90,9 +93,67 @@ def test_parquet(tmp_path, values):
     assert list(table.left_out.values()) == ["dates", "text", "text", "no name"]
 
 
-def test_gzip(tmp_path, lines, values):
-    (tmp_path / "data.gz").write_bytes(gzip.compress("\n".join(lines()).encode()))
-    assert_array_equal(read_table(tmp_path / "data.gz").values, values)
+def test_a_changed_byte_in_parquet_is_caught_by_its_checksum(tmp_path, values):
+    path = tmp_path / "data"
+    plain = {"compression": None, "use_dictionary": False, "write_statistics": False}
+    pd.DataFrame(values, columns=["a", "b"]).to_parquet(path, write_page_checksum=True, **plain)
+    path.write_bytes(path.read_bytes().replace(values[7, 0].tobytes(), np.float64(1).tobytes()))
+    with pytest.raises(InputError, match=r"Parquet file cannot be read.*checksum"):
+        read_table(path)
+
+
+@pytest.mark.parametrize(("number", "form"), [(1e10, "[h]:mm:ss"), (-1e12, "yyyy-mm-dd")])
+def test_a_date_out_of_range_is_named_by_its_row(workbook, values, capfd, number, form):
+    path = workbook(s=[["a", "b"], *values.tolist()], notes=[["Read me"]])
+    book = openpyxl.load_workbook(path)
+    book["notes"]["A2"] = book["s"]["C9"] = number
+    book["notes"]["A2"].number_format = form
+    book.save(path)
+    assert len(read_table(path).values) == 60
+    book["s"]["C9"].number_format = form
+    book.save(path)
+    with pytest.raises(InputError, match="sheet 's', row 9: a cell is formatted as a date"):
+        read_table(path)
+    assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize("packer", [gzip, bz2, lzma])
+def test_compressed_files(tmp_path, lines, values, packer):
+    (tmp_path / "data").write_bytes(packer.compress("\n".join(lines()).encode()))
+    assert_array_equal(read_table(tmp_path / "data").values, values)
+
+
+def test_zip_archives(tmp_path, lines, values, workbook, monkeypatch):
+    path = tmp_path / "all.zip"
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("north.csv", "\n".join(lines()))
+        archive.writestr("__MACOSX/._north.csv", bytes(99))
+        archive.writestr("notes.txt", " " * 20_000)
+        archive.write(workbook(s=(-values).tolist()), "south.xlsx")
+    with pytest.raises(InputError, match=r"\(1: 'north.csv'; 2: 'south.xlsx'\); .* --table"):
+        read_table(path)
+    assert_array_equal(read_table(path, table="south").values, -values)
+    monkeypatch.setattr(limits, "MAX_BYTES", 15_000)
+    assert path.stat().st_size < limits.MAX_BYTES
+    with pytest.raises(InputError, match="more than the limit"):
+        read_table(path, table="1")
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        (b"\x89HDF\r\n\x1a\n", "HDF5.*xarray.open_dataset"),
+        (gzip.compress(b"RDX3\nX\n\0\0\0\3"), r"\.rda.*Rscript"),
+        (lzma.compress(b"X\n\0\0\0\3"), "readRDS"),
+        (b"<stata_dta><header>", "Stata.*read_stata"),
+        (b"\x93NUMPY\1\0", "numpy.load"),
+    ],
+    ids=["hdf5", "rda", "rds", "stata", "npy"],
+)
+def test_formats_that_are_not_read_are_named(tmp_path, content, said):
+    (tmp_path / "data").write_bytes(content)
+    with pytest.raises(InputError, match=said):
+        read_table(tmp_path / "data")
 
 
 @pytest.mark.parametrize(

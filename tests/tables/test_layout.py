@@ -36,6 +36,10 @@ SAME = {
     "source line": (["wave,surge"], "{a},{b}", ["Source: the harbour master"]),
     "row count": (["wave surge"], "{a} {b}", ["(60 rows in all)"]),
     "note after a gap": (["wave,surge"], "{a},{b}", [",", "provisional,"]),
+    "rule": (["wave surge", "---- -----"], "{a} {b}", []),
+    "field formats": (["site\twave\tsurge", "5s\t14n\t14n"], "A\t{a}\t{b}", []),
+    "a word after each row": (["wave surge"], "{a} {b} Provisional", []),
+    "one ticker": (["Price,wave,surge", "Ticker,A,A", "Date,,"], "2020-01-01,{a},{b}", []),
     "totals": (["site,wave,surge"], "A,{a},{b}", ["Total,5,6", "Mean,1,2"]),
 }
 
@@ -110,6 +114,9 @@ def test_unlabelled_totals_are_refused(read, lines, values):
         ("a,b", "{a},{b}", "1,234.5,0.3", " has 3 fields where the table has 2"),
         ("a,b,note", "{a},{b},", "1,234.5,0.3,", " has 4 fields"),
         ("a b", "{a} {b}", "1.5", " has 1 field where"),
+        ("a,b", "{a},{b}", "1,234.5,NA", " has 3 fields"),
+        ("a,b,note", "{a},{b},ok", "1,234.5,0.3,ok", " has 4 fields"),
+        ("a,b", "{a},{b}", "T,0.3", ", column 'a': 'T' is not a number"),
         ("a,b", "{a},{b}", "calm,0.3", ", column 'a': 'calm' is not a number"),
         ("a,b", "{a},{b}", "calm,calm", ", column 'a': 'calm'"),
         ("a,b", "{a},{b}", "calm,NA", ", column 'a': 'calm'"),
@@ -125,7 +132,9 @@ def test_a_bad_row_is_named_wherever_it_is(read, lines, at, header, template, ro
 
 
 def test_a_header_repeated_in_joined_files_loses_no_rows(read, lines):
-    with pytest.raises(InputError, match="row 63, column 'a': 'a' is not a number"):
+    with pytest.raises(InputError, match="row 62, column 'a': 'a' is not a number"):
+        read("a,b", *lines(), "a,b", *lines())
+    with pytest.raises(InputError, match="several tables"):
         read("a,b", *lines(), "", "a,b", *lines())
 
 
@@ -152,3 +161,32 @@ def test_a_stray_quote_cannot_swallow_rows(read, lines):
 def test_files_that_hold_no_table(read, lines, header, template, cause):
     with pytest.raises(InputError, match=cause):
         read(header, *(line.replace("-", "") for line in lines(template)))
+
+
+@pytest.mark.parametrize("above", ["Wave,Wave,Surge,Surge", "Wave,,Surge,"])
+def test_names_in_parts(read, lines, values, above):
+    table = read(above, "up,down,up,down", *lines("{a},{b},{b},{a}"))
+    assert table.columns == ("Wave up", "Wave down", "Surge up", "Surge down")
+    assert_array_equal(table.values[:, :2], values)
+
+
+def test_a_name_that_needs_no_parts_may_be_given_with_them(read, lines):
+    assert read("sea,sea", "a,b", *lines(), columns=["sea b", "a"]).columns == ("b", "a")
+
+
+@pytest.mark.parametrize("delimiter", [",", " ", "\t"])
+@pytest.mark.parametrize("wanted", ["2", "south", "Gauges in the south"])
+def test_one_of_several_tables(read, lines, values, delimiter, wanted):
+    north, south = ["a,b", *lines()], ["c,d,e", *lines("{b},{a},{b}")]
+    rows = ["Gauges in the north", *north, "Gauges in the south", *south, "", "Source: us"]
+    rows = [row.replace(",", delimiter) for row in rows]
+    assert_array_equal(read(*rows, table=wanted).values, values[:, [1, 0, 1]])
+    assert_array_equal(read(*rows, table="1").values, values)
+    with pytest.raises(InputError, match=r"1: 'Gauges in the north'; 2: 'Gauges in the south'"):
+        read(*rows, table="gauges")
+
+
+def test_a_table_too_short_to_use_is_passed_over(read, lines, values):
+    table = read("a,b", *lines(), "", "Annual", "a,b", *lines()[:5])
+    assert_array_equal(table.values, values)
+    assert "number 1 is used" in table.warnings[0]

@@ -134,8 +134,8 @@ class Leaderboard:
             note += " † was given its best k, which takes knowing the truth."
         if self.at_an_end:
             note += (
-                f" In {self.at_an_end} of {len(self.ratio)} cases the divisor's best k is the first "
-                "or last that was tried, so other values of k might give other ratios."
+                f" In {self.at_an_end} of {len(self.ratio)} cases the divisor's best k is the "
+                "first or last that was tried, so other values of k might give other ratios."
             )
         if self.incomplete:
             note += (

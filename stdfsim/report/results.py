@@ -22,6 +22,7 @@ from stdfsim.report.summary import (
     summarise_cell,
 )
 from stdfsim.report.sweeps import KINDS, Sweeps
+from stdfsim.store.parts import VanishedError
 from stdfsim.store.reader import StoredStudy, rereading
 
 # Boxes and medians need every value at once, so they use the first so many replicates.
@@ -162,6 +163,8 @@ def open_results(folder: Path) -> tuple[dict[str, StudyResults], dict[str, str]]
     for path in study_folders(folder):
         try:
             studies[path.name] = open_study(path)
+        except VanishedError:  # no damage, but a run that keeps merging parts
+            raise
         except InputError as error:
             damaged[path.name] = str(error)
     if not damaged and not any(len(study.columns["metric"]) for study in studies.values()):

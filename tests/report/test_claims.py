@@ -1,8 +1,14 @@
+import copy
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import stdfsim
+from stdfsim.config.loading import load_study
+from stdfsim.config.locate import paper_studies
+from stdfsim.report.paper.evidence import is_the_papers
 from stdfsim.report.paper.verdicts import Check, Verdict, median_within, overall, within
 from stdfsim.report.ratio import Ratio
 
@@ -58,3 +64,12 @@ def test_mean_errors_agree_with_a_separate_implementation(tmp_path, request):
     # The table has five decimals.
     far = abs(both["mean"] - both.mean_l1) > 4 * np.hypot(both["sem"], both.mcse) + 5e-6
     assert not far.any(), both[far]
+
+
+def test_a_study_of_the_paper_is_known_without_the_settings_added_since():
+    config = copy.deepcopy(load_study(paper_studies()["student2"]).config)
+    study = SimpleNamespace(name="student2", config=config)
+    del config["models"][0]["correlation"]
+    assert is_the_papers(study)
+    config["models"][0]["nu"] = 3
+    assert not is_the_papers(study)

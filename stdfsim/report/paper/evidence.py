@@ -14,16 +14,17 @@ from stdfsim.report.results import Case, StudyResults
 from stdfsim.report.summary import lost
 
 N = 1000
+_PAIR = {"d": 2, "correlation": None}
 # A stored model is known by its parameters, since a user's copy of a config may keep the labels.
 MODELS: dict[str, dict[str, Any]] = {
     "Cauchy": {"name": "cauchy", "support": "plane"},
-    "Student(2)": {"name": "student", "nu": 2, "theta": 0.5, "d": 2},
-    "Student(20)": {"name": "student", "nu": 20, "theta": 0.5, "d": 2},
+    "Student(2)": {"name": "student", "nu": 2, "theta": 0.5, **_PAIR},
+    "Student(20)": {"name": "student", "nu": 20, "theta": 0.5, **_PAIR},
     "BPII(3)": {"name": "bpii", "beta": 3, "d": 2},
     "Archimax logistic": {"name": "archimax", "generator": "logistic", "s": 0.5, "d": 2},
     "Archimax mixed": {"name": "archimax", "generator": "mixed"},
-    "Gaussian(0.5)": {"name": "gaussian", "theta": 0.5, "d": 2},
-    "Gaussian(−0.5)": {"name": "gaussian", "theta": -0.5, "d": 2},
+    "Gaussian(0.5)": {"name": "gaussian", "theta": 0.5, **_PAIR},
+    "Gaussian(−0.5)": {"name": "gaussian", "theta": -0.5, **_PAIR},
     "Logistic(1/3)": {"name": "logistic", "s": 1 / 3, "d": 2},
     "Logistic(1/1.2)": {"name": "logistic", "s": 1 / 1.2, "d": 2},
     **{f"Logistic({s})": {"name": "logistic", "s": s, "d": 2} for s in (0.1, 0.5, 0.9)},
@@ -99,9 +100,17 @@ def is_the_papers(study: StudyResults) -> bool:
         bundled = load_study(path).config
     except InputError:  # it needs an extra that is not installed
         return False
-    return all(
-        study.config.get(key) == bundled[key] for key in bundled.keys() - {*FREE_KEYS, "seed"}
-    )
+    keys = bundled.keys() - {*FREE_KEYS, "seed"}
+    return all(_same(study.config.get(key), bundled[key]) for key in keys)
+
+
+def _same(stored: Any, bundled: Any) -> bool:
+    """An entry may lack the settings that were added since it was stored."""
+    if isinstance(stored, dict) and isinstance(bundled, dict):
+        return all(_same(value, bundled.get(key)) for key, value in stored.items())
+    if isinstance(stored, list) and isinstance(bundled, list):
+        return len(stored) == len(bundled) and all(map(_same, stored, bundled))
+    return bool(stored == bundled)
 
 
 def _labels(results: StudyResults, key: str, wanted: dict[str, Any]) -> list[str]:

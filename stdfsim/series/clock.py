@@ -139,5 +139,6 @@ def _filled(body: Body, found: TimeColumns, times: Floats, options: RecordOption
         return times
     if options.needs_order or options.time:
         raise InputError(f"{doubt}; correct that, or take the rows in their order with --time rows")
-    body.notices.warn(f"{doubt}, so the times are not used")
+    say = body.notices.warn if unread.any() else body.notices.append
+    say(f"{doubt}, so the times are not used")
     return None

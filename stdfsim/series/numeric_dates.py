@@ -3,7 +3,7 @@
 import numpy as np
 
 from stdfsim.arrays import Floats
-from stdfsim.series.dates import from_parts
+from stdfsim.series.dates import from_parts, full_years
 from stdfsim.series.options import DAY
 
 _SPREADSHEET_ZERO = 25_569  # 1970 in the days that spreadsheets count
@@ -25,6 +25,10 @@ def from_numbers(values: Floats, named: bool, timely: bool) -> Floats | None:
                 return times
     if not likely:
         return None
+    if whole and named and 75_000 < high < 1e6:  # as 240131
+        times = from_parts(full_years(values // 1e4), values // 100 % 100, values % 100)
+        if np.isfinite(times).sum() >= 0.99 * len(known):
+            return times
     if 1600 < low <= high < 2200:  # years, as R writes the times of a series
         start = from_parts(np.floor(values))
         if np.abs(known * 12 - np.round(known * 12)).max() < 0.02:

@@ -46,21 +46,30 @@ def find_time(columns: Sequence[Column], wanted: Sequence[int] = ()) -> TimeColu
     chosen = {j: columns[j] for j in wanted or range(len(columns))}
     names = {j: name_words(column.name) for j, column in chosen.items()}
     parts = _named_parts(names)
-    found = None
-    for j in sorted(chosen, key=lambda j: not _DATE_NAME.fullmatch(names[j])):
-        named = bool(wanted or _DATE_NAME.fullmatch(names[j]))
-        name = names[j] if chosen[j].named else "time"
-        few = chosen[j].cells.take(_spread(chosen[j].cells))
-        if _mostly_read(_dates(few, name, named)):
-            found = TimeColumns([j], _dates(chosen[j].cells, name, named))
-            break
-    if not found or not found.readings:
-        found = _from_parts(chosen, parts)
+    found = _in_one_column(chosen, names, bool(wanted)) or _from_parts(chosen, parts)
     if found:
         found = _with_time_of_day(found, chosen, names, parts)
     if not wanted or (found and len(found.positions) == len(chosen)):
         return found
     return _by_position(chosen)
+
+
+def _in_one_column(
+    columns: dict[int, Column], names: dict[int, str], wanted: bool
+) -> TimeColumns | None:
+    """The column that reads best. Of equals, the first that is named like a date."""
+    trials = []
+    for j, column in columns.items():
+        named = wanted or bool(_DATE_NAME.fullmatch(names[j]))
+        name = names[j] if column.named else "time"
+        readings = _dates(column.cells.take(_spread(column.cells)), name, named)
+        if _mostly_read(readings):
+            unread = min(np.isnan(times).mean() for times in readings.values())
+            trials.append((unread > 0.05, not named, j, name))
+    for _, unnamed, j, name in sorted(trials):
+        if readings := _dates(columns[j].cells, name, not unnamed):
+            return TimeColumns([j], readings)
+    return None
 
 
 def _spread(cells: Cells) -> Ints:

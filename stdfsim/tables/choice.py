@@ -14,6 +14,7 @@ from stdfsim.tables.codes import find_codes
 from stdfsim.tables.numbers import Readings, read_numbers
 from stdfsim.tables.options import TableOptions, about, find_name, fold, option
 from stdfsim.tables.roles import CONSTANT, ROW_NUMBERS, reason_to_doubt, reason_to_leave_out
+from stdfsim.tables.spelling import Kind, kind_of
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,12 @@ class Candidate:
     @cached_property
     def readings(self) -> Readings:
         return read_numbers(self.column.cells, self.na, self.options.mark)
+
+    def reason(self) -> str | None:
+        cells = self.column.cells
+        if self.column.tells_time and kind_of(cells.written(cells.filled().argmax())) is Kind.DATE:
+            return "dates"  # Trying each as a number would take longer than reading it did.
+        return reason_to_leave_out(self.column, self.readings)
 
     def doubt(self) -> str | None:
         codes = [] if self.options.keep_codes else find_codes(self.readings.values())
@@ -86,7 +93,7 @@ def _named(candidates: Sequence[Candidate], wanted: Sequence[str]) -> list[int]:
 
 
 def _measurements(candidates: Sequence[Candidate]) -> tuple[list[int], dict[str, str]]:
-    reasons = [reason_to_leave_out(each.column, each.readings) for each in candidates]
+    reasons = [each.reason() for each in candidates]
     used = [j for j, reason in enumerate(reasons) if reason is None]
     ranks = [j for j, reason in enumerate(reasons) if reason == ROW_NUMBERS]
     if not used and len(ranks) > 1:  # Where every column of numbers runs through 1…n

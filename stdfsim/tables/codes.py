@@ -12,7 +12,8 @@ _CODE = re.compile(
     r"-?99+(\.9+)?|-?9\.9+|-9|-?9{3,}\.?9*8|-(777+|888+)(\.[78]+)?|7777+|8888+|-?3276[678]|65535"
 )
 _COMMON = [sign * code for sign in (-1, 1) for code in (99, 99.9, 99.99, 999, 999.9, 9999, 9999.9)]
-_FILL = 1e20  # No measurement is as large; NetCDF and GIS programs fill with 1e20 to 3e38.
+# What NetCDF and GIS programs fill with, to four digits
+_FILL = re.compile(r"-?(1e\+(20|3[0-8])|9\.969e\+36|9\.999e\+20|(3\.403|3\.4|1\.701)e\+38|1\.798e\+308)")
 _MOST_CODES = 4  # at each end of a column
 _SURE = 1e-6
 
@@ -61,7 +62,7 @@ def suspected_codes(values: Floats) -> Iterator[float]:
 def _looks_coded(value: float) -> bool:
     """Seven digits, since a file may have held the code in single precision."""
     spellings = (f"{value:.15g}", f"{value:.7g}")
-    return abs(value) >= _FILL or any(map(_CODE.fullmatch, spellings))
+    return bool(_FILL.fullmatch(f"{value:.4g}")) or any(map(_CODE.fullmatch, spellings))
 
 
 def _candidates(distinct: Floats) -> list[float]:
@@ -82,8 +83,8 @@ def _lies_apart(code: float, sign: int, count: int, others: Floats) -> bool:
     chance = (highest / reach) ** (count / max(hill, 0.01))
     if reach > 2 * highest and abs(code) >= 99:
         # Limits of policies are long numbers, such as 9999 and 99999.99.
-        may_be_cap = code >= 999 and round(code % 1, 2) in (0, 0.99) and code < _FILL
-        return bool(chance < (0.02 if may_be_cap else 0.25) or abs(code) >= _FILL)
+        may_be_cap = code >= 999 and round(code % 1, 2) in (0, 0.99)
+        return bool(chance < (0.02 if may_be_cap else 0.25) or reach > 1e6 * highest)
     usual_step = np.median(np.diff(np.unique(heights)[-10:]))
     clear = reach - highest > max(3 * usual_step, (highest - np.median(heights)) / 4)
     return bool(clear and chance < _SURE)

@@ -28,7 +28,7 @@ _NUMBER_NAME = re.compile(
 _PLACE_NAME = re.compile(
     r"(stn|station|site)( ?(id|no|nr|num|number))?|staid|souid|wban|usaf|zip|(zip|post)code|permno"
 )
-_FLAG = r"(q[acfn]?|[mqs]?flags?|flg|qual|quality|qualitaet|qualifier|status|cd)\d*"
+_FLAG = r"(q[acfn]?|[mqs]?flags?|flg|qual|quality|qualitaet|qualifier|cd)\d*"
 _FLAG_NAME = re.compile(rf"{_FLAG}( .*)?|.* {_FLAG}( \d+)?")
 _HANDFUL = 10
 

@@ -29,6 +29,7 @@ def test_json(cli):
     assert_holds(json.loads(done.stdout), json.loads((RELEASED / "estimate.json").read_text()))
 
 
+@pytest.mark.slow
 def test_csv(cli):
     done = cli("estimate", RELEASED / "sample.csv", *ARGUMENTS, "--format", "csv")
     header, *new = csv.reader(done.stdout.splitlines())

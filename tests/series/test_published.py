@@ -70,6 +70,7 @@ def test_a_warning_that_its_remedy_ends(recwarn, name, said, remedy):
     assert read(FOLDER / name, **remedy).attrs["warnings"] == []
 
 
+@pytest.mark.slow
 def test_the_command_takes_the_same_options(cli):
     files = (FOLDER / f"river-{each}.csv" for each in "ab")
     options = "--keep-codes --transform differences --months 3-9 --decluster 3d --dates dmy"

@@ -16,11 +16,11 @@ EVENTS = DAYS[0] + pd.to_timedelta(np.sort(np.random.default_rng(0).integers(0, 
     [
         (DAYS, {}, 365.25),
         (DAYS[(DAYS.year < 2002) | (DAYS.year > 2005)], {}, 365.25),
-        (DAYS[DAYS.weekday < 5], {}, 365.25 * 5 / 7),
+        (DAYS[DAYS.day_of_week < 5], {}, 365.25 * 5 / 7),
         (DAYS, {"months": "12-2"}, 90.25),
         (DAYS[DAYS.month.isin([6, 7, 8])], {}, 92),
         (DAYS[DAYS.day == 1], {"months": "1-6"}, 6),
-        (HOURS[(HOURS.weekday < 5) & (HOURS.hour < 20)], {}, 365.25 * 5 / 7 * 20),
+        (HOURS[(HOURS.day_of_week < 5) & (HOURS.hour < 20)], {}, 365.25 * 5 / 7 * 20),
         (EVENTS, {}, 10),
         (DAYS, {"per_year": 100}, 100),
     ],
@@ -59,7 +59,7 @@ def test_changes_come_before_months_and_cross_no_gap(load, kind, expected):
 
 def test_anomalies(load):
     noise = np.random.default_rng(1).normal(size=len(DAYS))
-    season = 10 + 5 * np.cos(2 * np.pi * DAYS.dayofyear / 365.25)
+    season = 10 + 5 * np.cos(2 * np.pi * DAYS.day_of_year / 365.25)
     frame = load({"date": DAYS, "a": season + noise}, transform="anomalies")
     assert_allclose(frame["a"], noise, atol=0.25)
 

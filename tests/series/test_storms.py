@@ -24,6 +24,7 @@ def test_the_extremal_index_is_that_of_texmex():
     assert index == pytest.approx(0.7046188, abs=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap", [2, 5, 30])
 def test_storms_by_their_definition(gap):
     from scipy.signal import find_peaks
@@ -47,6 +48,7 @@ def test_no_storm_reaches_across_a_gap(in_rows):
     assert storms.values.min(axis=1).max() < 9
 
 
+@pytest.mark.slow
 def test_storms_recover_the_dependence_that_a_lag_hides(load):
     n, rng = 43_830, np.random.default_rng(0)
     gumbel = stdfsim.make_model("logistic", s=0.5).sample(n, rng)

@@ -28,7 +28,7 @@ def assert_times(frame, times):
             for layout in [
                 *["%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d.%m.%Y", "%m/%d/%Y", "%d/%m/%y", "%m-%d-%y"],
                 *["%y/%m/%d", "%d-%b-%y", "%d%b%Y", "%B %d, %Y", "%A, %d %B %Y", "%Y年%m月%d日"],
-                *["%Y-%m-%d 00:00:00+09:00", "%m/%d/%Y 12:00:00 AM", "%d. %m. %Y"],
+                *["%y%m%d", "%Y-%m-%d 00:00:00+09:00", "%m/%d/%Y 12:00:00 AM", "%d. %m. %Y"],
             ]
         ),
         *(
@@ -59,7 +59,7 @@ def test_spellings(load, times, layout):
         (HOURS + pd.Timedelta("1h"), {"YYYYMMDD": HOURS.strftime("%Y%m%d"), "HH": HOURS.hour + 1}),
         (HOURS, {"YY": HOURS.year % 100, "MM": HOURS.month, "DD": HOURS.day, "hh": HOURS.hour}),
         (DAYS, {"Day": DAYS.day, "Month": DAYS.strftime("%B"), "Year": DAYS.year}),
-        (DAYS, {"year": DAYS.year, "doy": DAYS.dayofyear}),
+        (DAYS, {"year": DAYS.year, "doy": DAYS.day_of_year}),
         (MONTHS, {"time": np.round(1965 + np.arange(90) / 12, 3)}),
         (pd.date_range("1900", periods=90, freq="YS"), {"Year": range(1900, 1990)}),
         (

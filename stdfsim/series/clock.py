@@ -6,8 +6,8 @@ import numpy as np
 
 from stdfsim.arrays import Floats
 from stdfsim.errors import InputError
-from stdfsim.series.dates import written
-from stdfsim.series.options import RecordOptions
+from stdfsim.series.dates import from_parts, month_numbers, written
+from stdfsim.series.options import DAY, RecordOptions
 from stdfsim.series.time_columns import TimeColumns, find_time
 from stdfsim.settings import shown
 from stdfsim.tables.cells import Body
@@ -50,6 +50,7 @@ def clock_of(body: Body, options: RecordOptions, joining: bool) -> tuple[Body, C
         if options.by_rows:
             return body, None
         settled = _settled(body, found, options, needed_by)
+        settled = _unswapped(body, settled) if found.dated else settled
         times = settled if joining else _filled(body, found, settled, options)
     if times is None:
         return body, None
@@ -96,7 +97,7 @@ def _settled(
     times = readings[order]
     rivals = (readings[other] for other in others if other != "ymd")
     rival = next((r for r in rivals if not np.array_equal(r, times, equal_nan=True)), None)
-    if rival is None:
+    if rival is None or (np.isnan(times).mean() > _FEW_UNREAD and not needed_by):
         return times
     row = np.argmax(np.abs(np.nan_to_num(rival - times)) > 0)
     doubt = f"row {body.rows[row]}: {shown(_cells(body, found, row))} may be day or month first"
@@ -110,6 +111,33 @@ def _settled(
     say = body.notices.append if same_order and spans[0] > 0.9 * spans[1] else body.notices.warn
     say(f"{doubt}; it is read {_ORDERS[order]}, which gives the more even steps; or {remedy}")
     return times
+
+
+def _unswapped(body: Body, times: Floats) -> Floats:
+    """A spreadsheet set to another country swaps day and month wherever both are up to 12."""
+    known = np.isfinite(times)
+    if _in_order(times[known]):
+        return times
+    months = month_numbers(times[known])
+    year, month = 1970.0 + months // 12, months % 12 + 1.0
+    day = (times[known] - from_parts(year, month)) // DAY + 1
+    mended = times.copy()
+    mended[known] = np.where(
+        day > 12, times[known], from_parts(year, day, month) + times[known] % DAY
+    )
+    if not _in_order(mended[known]):
+        return times
+    body.notices.warn(
+        "day and month seem swapped wherever both are up to 12, as a spreadsheet may do; they are "
+        "swapped back, which puts the rows in order"
+    )
+    return mended
+
+
+def _in_order(times: Floats) -> bool:
+    """Oldest or newest first, but for the odd hour when clocks go back."""
+    steps = np.diff(times)
+    return bool(min((steps < 0).sum(), (steps > 0).sum()) <= 0.0003 * len(steps))
 
 
 def _unevenness(times: Floats) -> float:
@@ -127,9 +155,7 @@ def _filled(body: Body, found: TimeColumns, times: Floats, options: RecordOption
         row = unread.argmax()
         doubt = f"row {body.rows[row]}: {shown(_cells(body, found, row))} cannot be read as a time"
         doubt += f" (nor can {unread.sum() - 1:,} more)" * int(unread.sum() > 1)
-        steps = np.diff(known)
-        in_order = min((steps < 0).sum(), (steps > 0).sum()) <= 0.001 * len(steps)
-        if in_order and unread.mean() <= _FEW_UNREAD:
+        if _in_order(known) and unread.mean() <= _FEW_UNREAD:
             body.notices.append(f"{doubt}, and is placed between its neighbours")
             times = np.interp(np.arange(len(times)), np.flatnonzero(~unread), known)
             doubt = None

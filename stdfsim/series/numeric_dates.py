@@ -31,6 +31,8 @@ def from_numbers(values: Floats, named: bool, timely: bool) -> Floats | None:
             return times
     if 1600 < low <= high < 2200:  # years, as R writes the times of a series
         start = from_parts(np.floor(values))
+        if set(np.round(known % 1 * 100, 6)) == set(range(1, 13)):  # as 2024.01 to 2024.12
+            return from_parts(np.floor(values), np.round(values % 1 * 100))
         if np.abs(known * 12 - np.round(known * 12)).max() < 0.02:
             months = np.round(values * 12)
             return from_parts(months // 12, months % 12 + 1)

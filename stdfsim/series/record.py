@@ -91,7 +91,9 @@ def _describe_order(
     if (np.diff(clock.times) < 0).any():
         notices.append("the file is not in time order, so the rows are sorted")
     if repeats := int((np.diff(series.clock) == 0).sum()):
-        notices.append(f"{repeats:,} rows repeat the time of another; all are used")
+        notices.append(
+            f"the time repeats in {repeats:,} of {len(series.clock):,} rows; all are used"
+        )
     if gaps := len(series.runs) - 1:
         notices.append(f"the record has {gaps:,} long gap{'s' * (gaps > 1)}")
 

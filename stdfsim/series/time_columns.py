@@ -12,14 +12,14 @@ from stdfsim.arrays import Floats, Ints
 from stdfsim.errors import InputError
 from stdfsim.series.dates import Dates, from_parts, full_years, read_clock, read_dates
 from stdfsim.series.numeric_dates import from_numbers
-from stdfsim.series.options import DAY, MONTHS
+from stdfsim.series.options import DAY, MONTHS, YEAR
 from stdfsim.settings import shown
 from stdfsim.tables.cells import Cells, Column
 from stdfsim.tables.numbers import read_numbers
 from stdfsim.tables.roles import name_words
 
 _DATE_NAME = re.compile(r"(.* )?(date|datum|fecha|datetime|timestamp)( .*)?|y{4} ?mm ?(dd(hh)?)?")
-_TIME_NAME = re.compile(r"(.* )?time( .*)?|day|month|period|epoch|zeit|tag|t")
+_TIME_NAME = re.compile(r"(.* )?time( .*)?|day|month|period|epoch|zeit|tag")
 _PARTS = {
     "year": "year|yr|yy|yyyy|jahr|ann[ée]e|año|jaar",
     "month": "month|mon|mo|mm|monat|mois|mes|maand",
@@ -31,6 +31,7 @@ _PARTS = {
 }
 _SECONDS = {"hour": (3600, 24), "minute": (60, 59), "second": (1, 60)}  # and the largest value
 _CLOCK = r"^\d\d?:\d\d"
+_LONG_AGO = (1600 - 1970) * YEAR
 _SAMPLE = 60
 
 
@@ -63,7 +64,9 @@ def _in_one_column(
         named = wanted or bool(_DATE_NAME.fullmatch(names[j]))
         name = names[j] if column.named else "time"
         readings = _dates(column.cells.take(_spread(column.cells)), name, named)
-        if _mostly_read(readings):
+        # Under another name, 1234-05 is more likely a label than a month of that year.
+        recent = {order: np.where(t > _LONG_AGO, t, np.nan) for order, t in readings.items()}
+        if _mostly_read(readings if named else recent):
             unread = min(np.isnan(times).mean() for times in readings.values())
             trials.append((unread > 0.05, not named, j, name))
     for _, unnamed, j, name in sorted(trials):
@@ -149,8 +152,11 @@ def _from_day_of_year(year: Floats, day: Floats) -> Floats:
 def _with_time_of_day(
     days: TimeColumns, columns: dict[int, Column], names: dict[int, str], parts: dict[str, int]
 ) -> TimeColumns:
-    if np.nansum(next(iter(days.readings.values())) % DAY):
+    midnights = next(iter(days.readings.values()))
+    if np.nansum(midnights % DAY):
         return days
+    if names.get(parts.get("hour", -1)) == "hr" and np.diff(np.sort(midnights)).all():
+        return days  # With one row a day, it may be a heart rate.
     positions: list[int] = []
     clock = np.zeros(1)
     for part, (seconds, largest) in _SECONDS.items():

@@ -13,7 +13,9 @@ _CODE = re.compile(
 )
 _COMMON = [sign * code for sign in (-1, 1) for code in (99, 99.9, 99.99, 999, 999.9, 9999, 9999.9)]
 # What NetCDF and GIS programs fill with, to four digits
-_FILL = re.compile(r"-?(1e\+(20|3[0-8])|9\.969e\+36|9\.999e\+20|(3\.403|3\.4|1\.701)e\+38|1\.798e\+308)")
+_FILL = re.compile(
+    r"-?(1e\+(20|3[0-8])|9\.969e\+36|9\.999e\+20|(3\.403|3\.4|1\.701)e\+38|1\.798e\+308)"
+)
 _MOST_CODES = 4  # at each end of a column
 _SURE = 1e-6
 

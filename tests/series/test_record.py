@@ -3,7 +3,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from stdfsim.config.real_data import Observed
+from stdfsim.config.entries import Problems
+from stdfsim.config.keys import Keys
+from stdfsim.config.real_data import Observed, read_observed
 from stdfsim.errors import InputError
 
 DAYS = pd.date_range("2000-01-01", "2007-12-31")
@@ -84,3 +86,15 @@ def test_a_config_keeps_the_rows_that_a_stored_study_had(load, tmp_path):
     in_time_order = load({"date": DAYS[:100][::-1]}).to_numpy()
     assert_array_equal(Observed(file="data.csv").read(tmp_path).values, in_time_order[::-1])
     assert_array_equal(Observed(file="data.csv", time="date").read(tmp_path).values, in_time_order)
+
+
+@pytest.mark.parametrize(
+    ("keys", "stored"),
+    [({}, {}), ({"keep_codes": False}, {}), ({"decluster": "48 Hours"}, {"decluster": "2d"})],
+)
+def test_a_new_key_is_stored_only_where_it_is_set(load, tmp_path, keys, stored):
+    load({"date": DAYS[:400]})
+    given = Keys.model_construct(data={"file": "data.csv", **keys})
+    spec = read_observed(given, tmp_path, Problems()).spec
+    named = {"file": "data.csv", "label": "data", "columns": ("a", "b"), "na": (), "lower": ()}
+    assert spec == named | dict.fromkeys(["dataset", "sheet", "decimal"]) | stored

@@ -51,6 +51,11 @@ def test_spellings(load, times, layout):
     ("times", "columns"),
     [
         (DAYS, {"date": serial(DAYS)}),
+        (
+            DAYS,
+            {"date": [day.strftime("%Y-%d-%m" if day.day < 13 else "%d/%m/%Y") for day in DAYS]},
+        ),
+        (MONTHS, {"Date": MONTHS.strftime("%Y.%m")}),
         (HOURS, {"time": serial(HOURS)}),
         (HOURS, {"timestamp": HOURS.as_unit("s").astype(int)}),
         (HOURS, {"when": (HOURS + pd.Timedelta("1h")).strftime("%Y-%m-%dT%H:%M+01:00")}),

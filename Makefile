@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/ready
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 
-.PHONY: run test test-slow lint format paper leaderboard bench install-check schema constraints
+.PHONY: run test test-slow lint format paper leaderboard train bench install-check schema constraints
 
 run: $(READY)
 	$(BIN)/stdfsim run configs/student2.yaml
@@ -32,6 +32,10 @@ leaderboard: $(READY)
 	$(BIN)/stdfsim run configs/leaderboard --out results/leaderboard
 	$(BIN)/stdfsim report --results results/leaderboard
 
+train: $(READY)
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[train]'
+	$(BIN)/python -m training
+
 bench: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks $(SECTIONS)
 
@@ -42,7 +46,7 @@ schema: $(READY)
 	$(BIN)/stdfsim schema > configs/stdfsim.schema.json
 
 constraints: $(READY)
-	$(BIN)/pip install --quiet --upgrade --upgrade-strategy eager --editable '.[dev]'
+	$(BIN)/pip install --quiet --upgrade --upgrade-strategy eager --editable '.[dev,train]'
 	{ head -n 1 constraints.txt; $(BIN)/pip freeze --exclude-editable; } > .venv/constraints.txt
 	mv .venv/constraints.txt constraints.txt
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from stdfsim.cli.terminal import duration, notice
 from stdfsim.runner.observer import Observer
+from stdfsim.runner.process import importing
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -48,7 +49,8 @@ class TerminalProgress(Observer):
             notice(f"{study}: {self._state()}")
 
     def waiting(self) -> None:
-        import stdfsim.report.summary  # noqa: F401 (for the tables that follow the run)
+        with importing():
+            import stdfsim.report.summary  # noqa: F401 (for the tables that follow the run)
 
     def advance(self, replicates: int) -> None:
         now = time.monotonic()

@@ -7,6 +7,7 @@ import typer
 
 from stdfsim.cli.terminal import duration, notice, print_table
 from stdfsim.output.escaping import terminal_text
+from stdfsim.runner.process import forgive_lost_output, importing
 
 if TYPE_CHECKING:
     from stdfsim.runner.campaign import Campaign
@@ -54,12 +55,12 @@ def run(
 
     Example: stdfsim run student2 --replicates 1000
     """
-    from stdfsim.cli.progress import TerminalProgress
-    from stdfsim.config.loading import load_studies
-    from stdfsim.runner.campaign import Campaign
-    from stdfsim.runner.streams import forgive_lost_output
-    from stdfsim.store.revision import Request
-    from stdfsim.store.shards import Shard
+    with importing():
+        from stdfsim.cli.progress import TerminalProgress
+        from stdfsim.config.loading import load_studies
+        from stdfsim.runner.campaign import Campaign
+        from stdfsim.store.revision import Request
+        from stdfsim.store.shards import Shard
 
     forgive_lost_output()
     request = Request(Shard.parse(shard), overwrite, update, retry)
@@ -83,9 +84,7 @@ def run(
 
 
 def _print_outcome(outcome: "Outcome") -> None:
-    from stdfsim.report.summary import summarise
-    from stdfsim.report.summary_tables import text_tables
-    from stdfsim.store.reader import StoredStudy, rereading
+    from stdfsim.report.recap import recap
 
     name, folder = outcome.study.name, outcome.folder
     if outcome.computed or outcome.abandoned or outcome.stopped_early:
@@ -95,7 +94,7 @@ def _print_outcome(outcome: "Outcome") -> None:
         notice(f"{name}: nothing to compute; it is already complete in {folder}")
     for line in outcome.warning_lines():
         notice(line)
-    for table in text_tables(rereading(lambda: summarise(StoredStudy.open(folder)))):
+    for table in recap(folder):
         print_table(table._replace(title=f"{name}/{table.title}"))
 
 

@@ -34,7 +34,7 @@ def check_design(
         for estimator in estimators:
             problems.extend(p.under(*estimator.place) for p in estimator.component.problems(n, d))
 
-    found = {}
+    found: dict[tuple[str, str], Target] = {}
     by_label = {entry.label: entry.component for entry in models}
     at_largest_n = {condition.model: condition for condition in sorted(conditions)}
     for condition in at_largest_n.values():

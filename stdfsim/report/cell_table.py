@@ -63,7 +63,7 @@ class CellTable:
                 start = runs.start[(runs.estimator == runs.labels.index(estimator)).argmax()]
                 rows = table.slice(start, part.widths[estimator])
                 found[estimator] = [_values(rows[name]).copy() for name in names]
-        columns = zip(*map(found.get, self.estimators), strict=True)  # type: ignore[call-overload]
+        columns = zip(*(found[estimator] for estimator in self.estimators), strict=True)
         return {name: np.concatenate(pieces) for name, pieces in zip(names, columns, strict=True)}
 
     @cached_property

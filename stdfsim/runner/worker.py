@@ -1,26 +1,23 @@
 """Inside a worker process: how it is set up, and how it takes a task."""
 
-import gc
 import multiprocessing
 import os
 import pickle
 import signal
-import sys
 import threading
 import time
 import warnings
 from contextlib import suppress
-from functools import cache, lru_cache, reduce
+from functools import cache, lru_cache
 from multiprocessing.reduction import ForkingPickler
 from pathlib import Path
-from types import FunctionType
 from typing import TYPE_CHECKING, Any
 
 import psutil
 
 from stdfsim.errors import RunError, explain
 from stdfsim.runner.beacon import Beacon
-from stdfsim.runner.streams import forgive_lost_output
+from stdfsim.runner.process import forgive_lost_output, importing
 
 if TYPE_CHECKING:
     from stdfsim.runner.replicates import Computer
@@ -69,16 +66,13 @@ def _beacon(path: Path) -> Beacon:
 
 @lru_cache(maxsize=1)
 def _computer(study_file: Path, beacon: Path) -> "Computer":
-    gc.disable()  # imports make no garbage, but set off many searches for it
-    try:
+    with importing():
         from stdfsim.counting.compiling import load_kernels
         from stdfsim.runner.replicates import Computer
         from stdfsim.runner.tasks import user_entries
 
         study = pickle.loads(study_file.read_bytes())
         load_kernels()  # now, so that no call is timed with that
-    finally:
-        gc.enable()
     computer = Computer(study, _beacon(beacon))
     if entries := user_entries(study):
         _host_users_code([component for _, component in entries], computer)
@@ -87,11 +81,12 @@ def _computer(study_file: Path, beacon: Path) -> "Computer":
 
 
 def _host_users_code(components: list[Any], computer: "Computer") -> None:
+    from stdfsim.config.user.callables import by_value_if_nameless
     from stdfsim.config.user.components import WATCH
 
     # Users' own pools are to start as they do in any script, and not as loky's do.
     multiprocessing.set_start_method(None, force=True)
-    ForkingPickler.reducer_override = _by_value_if_nameless  # type: ignore[attr-defined]
+    ForkingPickler.reducer_override = by_value_if_nameless  # type: ignore[method-assign]
     WATCH.set(computer.watch)
     warnings.showwarning = lambda *_, **__: None  # those of loading were told with the config
     for component in components:
@@ -101,15 +96,3 @@ def _host_users_code(components: list[Any], computer: "Computer") -> None:
             if isinstance(error.__cause__, MemoryError):
                 raise error.__cause__ from None
             raise RunError(f"a worker {error}") from None
-
-
-def _by_value_if_nameless(_: object, value: Any) -> Any:
-    """A function from a notebook came here by value, and goes on so to a pool that it starts."""
-    if isinstance(value, FunctionType | type) and value.__module__ != "builtins":
-        home = sys.modules.get(value.__module__)
-        names = value.__qualname__.split(".")
-        if reduce(lambda holder, name: getattr(holder, name, None), names, home) is not value:
-            import cloudpickle
-
-            return pickle.loads, (cloudpickle.dumps(value),)
-    return NotImplemented

@@ -4,6 +4,7 @@ import dis
 import functools
 import hashlib
 import io
+import pickle
 import sys
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from stdfsim.config.user.namespace import is_installed
+from stdfsim.config.user.namespace import is_library
 
 _CACHED = type(functools.cache(print))
 # What Python adds to a class or module by itself, or that is only a comment.
@@ -36,7 +37,7 @@ class Fingerprint:
         self.imports: set[str] = set()  # what it imports once it runs
         self.paths: set[str] = set()  # the files, or a notebook's cells, that its code is from
         self._known: dict[int, tuple[object, bytes]] = {}
-        self._installed = functools.cache(is_installed)
+        self._is_library = functools.cache(is_library)
         self.digest = self._of(function).hex()[:16]
 
     def _of(self, value: Any) -> bytes:
@@ -87,15 +88,12 @@ class Fingerprint:
     def _library_name(self, value: Any) -> str | None:
         """The name under which an installed package offers it, if one does."""
         module = value.__name__ if isinstance(value, ModuleType) else value.__module__ or "builtins"
-        top = module.partition(".")[0]
-        if top == "__main__" or not self._installed(top):
+        if not self._is_library(module):
             self.modules.add(module)
             return None
         name = getattr(value, "__qualname__", "")
-        if isinstance(value, FunctionType):
-            found = functools.reduce(_attribute, name.split("."), sys.modules.get(module))
-            if found is not value:  # made by the library, around values that may be the user's
-                return None
+        if isinstance(value, FunctionType) and _is_nameless(value):
+            return None  # made by the library, around values that may be the user's
         return f"{module}:{name}"
 
     def _function(self, function: FunctionType) -> list[Any]:
@@ -162,8 +160,19 @@ def _cached(function: Any, parameters: dict[str, Any]) -> Any:
     return functools.lru_cache(**parameters)(function)
 
 
-def _attribute(holder: object, name: str) -> object:
-    return getattr(holder, name, None)
+def by_value_if_nameless(_: object, value: Any) -> Any:
+    """For a pickler: a function that came here by value goes on so, to a pool that it starts."""
+    is_code = isinstance(value, FunctionType | type) and value.__module__ != "builtins"
+    if is_code and _is_nameless(value):
+        return pickle.loads, (cloudpickle.dumps(value),)
+    return NotImplemented
+
+
+def _is_nameless(value: FunctionType | type) -> bool:
+    holder: object = sys.modules.get(value.__module__)
+    for name in value.__qualname__.split("."):
+        holder = getattr(holder, name, None)
+    return holder is not value
 
 
 def _nested(code: CodeType) -> list[CodeType]:

@@ -75,7 +75,7 @@ def _unmasked(value: Any) -> np.ndarray:
     if isinstance(value, list | tuple) and value and not all(map(np.isscalar, value)):
         return np.array([_unmasked(item) for item in value])
     if np.ma.isMaskedArray(value) and value.dtype.kind in "fiu":
-        return value.astype(np.float64).filled(np.nan)
+        return np.ma.filled(value.astype(np.float64), np.nan)
     return np.asarray(value)
 
 

@@ -114,9 +114,8 @@ class UserEstimator(UserComponent, Estimator):
 
     def _checked(self, returned: Any, n: int, points: int) -> tuple[Floats, Floats, Floats]:
         k = self.thresholds(n)
-        shape, meaning = ((points,), "(points,)")
-        if k is not None:
-            shape, meaning = (len(k), points), "(len(k), points)"
+        shape = (points,) if k is None else (len(k), points)
+        meaning = "(points,)" if k is None else "(len(k), points)"
         if not isinstance(returned, Mapping):
             estimate = self._array(returned, shape, meaning).reshape(-1, points)
             return estimate, estimate * np.nan, estimate * np.nan

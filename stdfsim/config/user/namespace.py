@@ -112,10 +112,23 @@ def is_installed(name: str) -> bool:
     if name in sys.stdlib_module_names or name in ("stdfsim", "__main__"):
         return True
     spec = _find(name)
-    if spec is None:
-        return False
-    places = spec.submodule_search_locations or [spec.origin]
-    return all(not place or _holds_installed(Path(place).parent) for place in places)
+    return spec is not None and _lies_installed(spec)
+
+
+def is_library(module: str) -> bool:
+    """Whether the module that has been imported under this name is an installed one."""
+    top = module.partition(".")[0]
+    if top in ("stdfsim", "__main__"):
+        return top == "stdfsim"
+    spec = getattr(sys.modules.get(module), "__spec__", None)
+    return _lies_installed(spec) if spec and spec.has_location else is_installed(top)
+
+
+def _lies_installed(spec: ModuleSpec) -> bool:
+    if not (spec.has_location or spec.submodule_search_locations):
+        return True  # built in
+    places = [Path(place) for place in spec.submodule_search_locations or [str(spec.origin)]]
+    return all(_holds_installed(place.parents[spec.name.count(".")]) for place in places)
 
 
 @cache

@@ -28,7 +28,8 @@ class _Statement(NamedTuple):
 def source_digests(files: Mapping[str, bytes], start: str | None) -> dict[str, str]:
     """One for each file that has code within reach of the name `start`, or of any name."""
     statements = [s for file, text in files.items() for s in _statements(file, text)]
-    used, reached = {start}, set()
+    used = {start}
+    reached: set[int] = set()
     while True:
         everything = start is None or bool(used & _REFLECTION)
         found = {
@@ -57,7 +58,7 @@ def _statements(file: str, text: bytes) -> Iterator[_Statement]:
     for node in body:
         if isinstance(node, ast.Import | ast.ImportFrom):
             # One for each name, so that a line may gain another.
-            origin = ast.Constant((getattr(node, "module", ""), getattr(node, "level", 0)))
+            origin = ast.Constant(f"{getattr(node, 'level', '')} {getattr(node, 'module', '')}")
             for alias in node.names:
                 name = alias.asname or alias.name.partition(".")[0]
                 yield _Statement(file, ast.Tuple([origin, alias]), None if name == "*" else name)  # type: ignore[list-item]

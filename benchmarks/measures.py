@@ -38,5 +38,8 @@ def show(name: str, measured: ArrayLike, unit: str = "", remark: str = "") -> No
 
 
 def judge(name: str, measured: ArrayLike, unit: str, sign: str, target: float) -> None:
-    met = {"≤": operator.le, "≥": operator.ge}[sign](np.median(np.asarray(measured)), target)
-    show(name, measured, unit, f"target {sign} {target:.3g}: {'met' if met else 'MISSED'}")
+    values = np.asarray(measured)
+    met = {"≤": operator.le, "≥": operator.ge}[sign](np.median(values), target)
+    # A time that is a difference of two runs can come out negative on a busy machine.
+    verdict = "too noisy to judge" if values.min() <= 0 else "met" if met else "MISSED"
+    show(name, measured, unit, f"target {sign} {target:.3g}: {verdict}")

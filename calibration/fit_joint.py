@@ -15,14 +15,17 @@ from stdfsim.counting.sample import Sample
 from stdfsim.inference.anchors import Routes
 from stdfsim.inference.extrapolation import FITTED, Constants, Diagonal, log_ends, log_probability
 from stdfsim.inference.joint import joint_tail
+from stdfsim.metrics.joint import true_probability
 
 REPLICATES = {300: 60, 1000: 120, 3000: 40, 10_000: 30, 100_000: 8}
-# In units of 2/n, or of 0.002 up to n = 3000. A table cannot tell the truth of the last two.
+# In units of 2/n, or of 0.002 up to n = 3000. The last two need an exact truth.
 POINTS = np.array([[1, 1], [4, 4], [1, 10], [0.1, 0.1], [25, 0.05]])
 POINT_WEIGHTS = np.array([3, 1, 1, 1, 1])
-COVERAGE, WIDEST = 0.95, 0.42  # the width is for χ(0.002) from 1000 rows
-HIGHEST = Constants(2, 2, 1, 5, 5, 2, 3, 2, 2, 12)._asdict()
-OF_ESTIMATE, OF_INTERVAL = Constants._fields[:6], Constants._fields[6:]
+SHARES = {"dependent": 0.3, "independent": 0.25, "real": 0.4, "growing": 0.05}
+COVERAGE, WIDEST = 0.95, 0.43  # the width is for χ(0.002) from 1000 rows
+# Without the bounds on `drift` and `collapse`, nearly every lower end would be 0.
+HIGHEST = Constants(2, 2, 1, 5, 5, 2, 2, 2, 1, 1.5, 12, 1)._asdict()
+OF_ESTIMATE, OF_INTERVAL = Constants._fields[:7], Constants._fields[7:]
 
 
 class Trials(NamedTuple):
@@ -40,12 +43,12 @@ def simulate() -> Trials:
     entries, cell = [], []
     cells: dict[tuple[str, int, int], int] = {}
     for index, (group, _, model) in enumerate(cases()):
+        exact = group in ("dependent", "independent")
         for n, replicates in REPLICATES.items():
-            if group == "real" and n > 3000:
+            if not exact and n > 3000:
                 continue
-            p = POINTS[: 3 if group == "real" else None] * 2 / (n if n > 3000 else 1000)
-            truth, rng = model.joint_survival(p), np.random.default_rng([index, n])
-            assert truth is not None
+            p = POINTS[: None if exact else 3] * 2 / (n if n > 3000 else 1000)
+            truth, rng = true_probability(model, p), np.random.default_rng([index, n])
             for _ in range(replicates):
                 tail = joint_tail(Sample(model.sample(n, rng)))
                 known = (*tail.diagonal, tail.anchor_rows, truth / p.min(axis=1))
@@ -91,7 +94,7 @@ def minimise(loss: Callable[[Constants], float], c: Constants, names: tuple[str,
 def fit(trials: Trials) -> Constants:
     weights = np.array([POINT_WEIGHTS[j] * (2 if n == 1000 else 1) for _, n, j in trials.cells])
     groups = np.array([group for group, _, _ in trials.cells])
-    weights = weights / [weights[groups == group].sum() for group in groups] / 3
+    weights = weights * [SHARES[group] / weights[groups == group].sum() for group in groups]
     # Return periods need the right order of magnitude too. A table's truth is often 0.
     of_law = groups != "real"
 
@@ -106,8 +109,9 @@ def fit(trials: Trials) -> Constants:
 
     def width(c: Constants) -> float:
         coverage, widths = intervals(trials, value, c)
+        coverage[groups == "growing"] = 1  # No interval can hold what no sample shows.
         shortfall, excess = np.maximum(COVERAGE - coverage, 0), np.maximum(widths - WIDEST, 0)
-        return 10 * float(weights @ (widths + 8 * shortfall + 40 * excess * headline))
+        return 10 * float(weights @ (widths + 20 * shortfall + 100 * excess * headline))
 
     return minimise(width, c, OF_INTERVAL)
 

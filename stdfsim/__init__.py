@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 from stdfsim.errors import InputError, RunError
 
 if TYPE_CHECKING:
-    from stdfsim.inference.api import confidence_interval, estimate
+    from stdfsim.inference.api import confidence_interval, estimate, joint_probability
     from stdfsim.models import make_model
     from stdfsim.report.api import summary, write_report
     from stdfsim.runner.api import run
+    from stdfsim.series.api import read
 
 __version__ = "0.2.0"
 __all__ = [
@@ -17,7 +18,9 @@ __all__ = [
     "RunError",
     "confidence_interval",
     "estimate",
+    "joint_probability",
     "make_model",
+    "read",
     "run",
     "summary",
     "write_report",
@@ -27,7 +30,9 @@ __all__ = [
 _HOMES = {
     "confidence_interval": "stdfsim.inference.api",
     "estimate": "stdfsim.inference.api",
+    "joint_probability": "stdfsim.inference.api",
     "make_model": "stdfsim.models",
+    "read": "stdfsim.series.api",
     "run": "stdfsim.runner.api",
     "summary": "stdfsim.report.api",
     "write_report": "stdfsim.report.api",

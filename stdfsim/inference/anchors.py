@@ -14,9 +14,10 @@ _POINTS_AT_ONCE = 1_000
 
 
 class Routes(NamedTuple):
-    """Three values of log P(both) at each point, each of which rises with p₁ and with p₂."""
+    """Four values of log P(both) at each point, each of which rises with p₁ and with p₂."""
 
     scaled: Floats  # from the anchor s·p: right in the limit if the extremes are dependent
+    rarer_scaled: Floats  # the same from an anchor with a third as many rows
     powered: Floats  # from the anchor p^(1/s): right for independent and inverted max-stable laws
     max_stable: Floats  # by `auto`'s L
     anchor: Floats  # log P(both) at an anchor
@@ -35,15 +36,18 @@ class Anchors:
     def __init__(self, sample: Sample, rows: int) -> None:
         self._log_share = np.log(rows / sample.n)
         self._corners = np.log(_corners(sample, rows) / sample.n)
+        self._log_third = np.log(rows // 3 / sample.n)
+        self._rarer_corners = np.log(_corners(sample, rows // 3) / sample.n)
         self._deficit = np.maximum(1 - Auto().evaluate(sample, _GRID)[0], 0)
 
     def routes(self, p: Floats) -> Routes:
         """At p of shape (points, 2), strictly between 0 and 1."""
         logs = np.log(p)
         chunks = np.split(logs, range(_POINTS_AT_ONCE, len(p), _POINTS_AT_ONCE))
-        shift, root = np.hstack([self._steps(chunk) for chunk in chunks])
+        shift, rarer_shift, root = np.hstack([self._steps(chunk) for chunk in chunks])
         return Routes(
             scaled=self._log_share - shift,
+            rarer_scaled=self._log_third - rarer_shift,
             powered=self._log_share / np.maximum(root, 1e-300),
             max_stable=self.max_stable(p),
             anchor=np.full(len(p), self._log_share),
@@ -66,10 +70,14 @@ class Anchors:
         return np.logaddexp(np.log(p).sum(axis=1), excess)
 
     def _steps(self, logs: Floats) -> Floats:
-        """log s for the first route and 1/s for the second."""
-        (first, second), (x, y) = self._corners, logs.T[:, :, None]
-        shift = np.maximum(first - x, second - y).min(axis=1)
-        return np.array([shift, np.minimum(first / x, second / y).max(axis=1)])
+        """log s for the two scaled routes, and 1/s for the powered one."""
+        x, y = logs.T[:, :, None]
+        shifts = [
+            np.maximum(first - x, second - y).min(axis=1)
+            for first, second in (self._corners, self._rarer_corners)
+        ]
+        first, second = self._corners
+        return np.array([*shifts, np.minimum(first / x, second / y).max(axis=1)])
 
 
 def _corners(sample: Sample, rows: int) -> Floats:

@@ -10,8 +10,9 @@ import numpy as np
 
 from stdfsim.arrays import Floats
 from stdfsim.inference.anchors import Routes
+from stdfsim.inference.confidence import wilson
 
-# The log of the fall from the anchor may be changed by this share, by borrowing from L.
+# The log of the fall from the anchor may be changed by this share, by borrowing from L or the rarer anchor.
 _LEEWAY = 0.3
 # No sample is large enough to show that the slope stays as it is.
 _LEAST_DRIFT = 0.03
@@ -20,17 +21,19 @@ _LEAST_DRIFT = 0.03
 class Constants(NamedTuple):
     """As `python -m calibration.fit_joint` prints them."""
 
-    deeper: float = 0.71
-    away_from_level: float = 0.49
-    near_independence: float = 0.13
-    trust: float = 2.58
-    distrust_of_slope: float = 2.71
-    distrust_of_misfit: float = 1.24
+    deeper: float = 0.72
+    away_from_level: float = 0.59
+    near_independence: float = 0.04
+    trust: float = 0.83
+    distrust_of_slope: float = 1.23
+    distrust_of_misfit: float = 1.95
+    rise: float = 1.02
     # Of the interval:
-    noise: float = 0.98
-    drift: float = 0.32
-    upward: float = 0.75
-    collapse: float = 11.92
+    noise: float = 1.05
+    drift: float = 1.0
+    upward: float = 0.38
+    collapse: float = 11.83
+    headroom: float = 0.0
 
 
 FITTED = Constants()
@@ -66,6 +69,11 @@ def borrowed(diagonal: Diagonal, c: Constants = FITTED) -> Floats:
     return (1 + np.tanh((c.trust - doubt) / 2)) / 2
 
 
+def rising(diagonal: Diagonal, c: Constants = FITTED) -> Floats:
+    """The weight of the rarer anchor: large where χ(p) grows into the tail."""
+    return np.clip(-c.rise * diagonal.hill * diagonal.rows**0.5, 0, 1)
+
+
 def log_probability(routes: Routes, diagonal: Diagonal, c: Constants = FITTED) -> Floats:
     """Means, minima and maxima of the routes, with weights free of p, so it rises as they do."""
     gamma = slope(diagonal, c)
@@ -73,7 +81,8 @@ def log_probability(routes: Routes, diagonal: Diagonal, c: Constants = FITTED) -
     distance = np.minimum(routes.anchor - routes.scaled, -routes.log_commoner)
     own = (1 - weight) * routes.scaled + weight * routes.powered
     own = own - (gamma - weight * diagonal.anchor_level) * distance
-    mixed = own + borrowed(diagonal, c) * (routes.max_stable - own)
+    mixed = own + rising(diagonal, c) * (routes.rarer_scaled - own)
+    mixed = mixed + borrowed(diagonal, c) * (routes.max_stable - mixed)
     fall = np.maximum(routes.anchor - own, 0)
     mixed = np.clip(mixed, own - _LEEWAY * fall, own + _LEEWAY * fall)
     return np.minimum(mixed, routes.log_rarer)
@@ -84,6 +93,11 @@ def slope_error(diagonal: Diagonal, inflation: float, c: Constants = FITTED) -> 
     gamma = slope(diagonal, c)
     variance = (1 + gamma) ** 2 * (1.1 - diagonal.chi) * inflation / diagonal.rows
     return np.sqrt(c.noise**2 * variance + (c.drift * gamma) ** 2 + _LEAST_DRIFT**2)
+
+
+def hill_error(diagonal: Diagonal, inflation: float) -> Floats:
+    """The classical standard error of Hill's slope."""
+    return (1 + diagonal.hill) * np.sqrt(inflation / diagonal.rows)
 
 
 def log_ends(
@@ -106,14 +120,8 @@ def log_ends(
     power = c.collapse * np.clip(slope(diagonal, c), 1e-6, 1) ** 2 + 1e-6
     with np.errstate(divide="ignore"):
         collapsed = np.log(np.maximum(1 - power * beyond, 0)) / power + beyond
-    # Dependence seldom grows into the tail, so the upper end stays near its level at the anchor.
-    ceiling = np.maximum(routes.scaled, value) + above
+    # χ(p) passes its level at the anchor only as far as Hill's slope may be under 0.
+    growth = np.maximum(z * hill_error(diagonal, inflation) / 2 - diagonal.hill, 0)
+    ceiling = np.maximum(routes.scaled, value) + above + c.headroom * growth * distance
     upper = np.minimum(value + np.hypot(above, c.upward * beyond), ceiling)
     return value - down + collapsed, np.minimum(upper, routes.log_rarer)
-
-
-def wilson(share: Floats, trials: Floats, z: float) -> tuple[Floats, Floats]:
-    """Wilson's interval for a binomial share."""
-    centre = share + z**2 / (2 * trials)
-    margin = z * np.sqrt(share * (1 - share) / trials + (z / (2 * trials)) ** 2)
-    return share**2 / (centre + margin), (centre + margin) / (1 + z**2 / trials)

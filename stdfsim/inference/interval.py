@@ -1,13 +1,12 @@
 """An interval for L that allows for the remaining bias."""
 
-from statistics import NormalDist
-
 import numpy as np
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
 from stdfsim.estimators import Estimator
+from stdfsim.inference.confidence import check_level, normal_quantile
 from stdfsim.inference.serial import blocks_of, tail_rows
 
 MIN_ROWS = 30
@@ -44,16 +43,6 @@ def interval(
     margin = normal_quantile(level) * error
     lower, upper = np.clip([centre - margin, centre + margin], x.max(axis=1), x.sum(axis=1))
     return np.minimum(lower, estimate), np.maximum(upper, estimate)
-
-
-def check_level(level: object) -> None:
-    if not (isinstance(level, float | np.floating) and 0 < level < 1):
-        raise InputError(f"level must be between 0 and 1, not {level!r}")
-
-
-def normal_quantile(level: float) -> float:
-    """The standard errors that an interval at this level reaches on each side."""
-    return -NormalDist().inv_cdf((1 - level) / 2)
 
 
 def _extrapolate(sample: Sample, x: Floats, runs: Ints | None) -> tuple[float, float]:

@@ -8,8 +8,9 @@ from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
 from stdfsim.inference import extrapolation
 from stdfsim.inference.anchors import Anchors
+from stdfsim.inference.confidence import check_level, normal_quantile, wilson
 from stdfsim.inference.extrapolation import Diagonal
-from stdfsim.inference.interval import MIN_ROWS, check_level, normal_quantile
+from stdfsim.inference.interval import MIN_ROWS
 from stdfsim.inference.serial import blocks_of
 
 MANY_ROWS = 100  # With this many past both levels, the estimate is the count at any n.
@@ -66,7 +67,7 @@ class JointTail:
         for i in np.flatnonzero(routes.counted):
             rarer = p[i].min()
             trials = self._sample.n * rarer / self._inflation(p[i], runs)
-            ends[:, i] = rarer * np.array(extrapolation.wilson(value[i] / rarer, trials, z))
+            ends[:, i] = rarer * wilson(value[i] / rarer, trials, z)
         lower, upper = _possible(ends, p)
         return value, np.minimum(lower, value), np.maximum(upper, value)
 
@@ -74,10 +75,18 @@ class JointTail:
         """Ledford and Tawn's η, as the extrapolation has it, and the ends of its interval."""
         check_level(level)
         gamma = extrapolation.slope(self.diagonal) * (1 - extrapolation.borrowed(self.diagonal))
-        error = extrapolation.slope_error(self.diagonal, self._tail_inflation(runs))
+        error = extrapolation.hill_error(self.diagonal, self._tail_inflation(runs))
         margin = normal_quantile(level) * error
-        value, lower, upper = 1 / (1 + np.maximum([gamma, gamma + margin, gamma - margin], 0))
+        # It spans the intervals about our slope and about Hill's.
+        steep = max(gamma, self.diagonal.hill) + margin
+        shallow = min(gamma, self.diagonal.hill) - margin
+        value, lower, upper = 1 / (1 + np.maximum([gamma, steep, shallow], 0))
         return float(value), float(lower), float(upper)
+
+    def grows(self, runs: Ints | None = None) -> bool:
+        """Whether χ(p) plainly rises into the tail, which the extrapolation does not follow."""
+        error = extrapolation.hill_error(self.diagonal, self._tail_inflation(runs))
+        return bool(self.diagonal.hill < -1.5 * error)
 
     def _count(self, p: Floats) -> int:
         first, second = np.floor(self._sample.n * p * (1 + 2e-12)).astype(np.int64)

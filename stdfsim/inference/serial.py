@@ -22,7 +22,11 @@ class Blocks:
 
     def inflation(self, influence: Floats) -> float:
         """By how much dependence raises the variance of a sum over the rows of `Sample.ranks`."""
-        return _inflation(influence[self.places], self.runs, self.length)
+        return self.inflation_in_time(influence[self.places])
+
+    def inflation_in_time(self, influence: Floats) -> float:
+        """The same for values that are in the order of `Sample.data`."""
+        return _inflation(influence, self.runs, self.length)
 
 
 def blocks_of(sample: Sample, runs: Ints) -> Blocks:

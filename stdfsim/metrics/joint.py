@@ -78,7 +78,7 @@ class Joint(Metric):
     def target(self, model: Model | None, d: int) -> Target:
         p = np.array(self.p)
         return Target(
-            p, np.full(len(p), np.nan) if model is None else _truth(model, p), self._keys()
+            p, np.full(len(p), np.nan) if model is None else true_probability(model, p), self._keys()
         )
 
     def measure(self, sample: Sample, estimator: Estimator, target: Target) -> Floats:
@@ -104,7 +104,8 @@ class Joint(Metric):
         return [f"{first:.12g} {second:.12g}" for first, second in self.p]
 
 
-def _truth(model: Model, p: Floats) -> Floats:
+def true_probability(model: Model, p: Floats) -> Floats:
+    """Exact where there is a formula or a table, and else from a seeded simulation."""
     if isinstance(model, Population) and len(model.table) * p.min() < _FEWEST_IN_TABLE:
         raise InputError(
             f"fewer than {_FEWEST_IN_TABLE} of the table's {len(model.table):,} rows are in the "

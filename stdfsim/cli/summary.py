@@ -79,7 +79,7 @@ def _print_long(study: "StudyResults", format: Format, every_row: bool) -> None:
 
 
 def _print_wide(found: list["WideTable"], format: Format) -> None:
-    from stdfsim.report.wide import wide_csv, wide_json
+    from stdfsim.report.export import wide_csv, wide_json
 
     if format in (Format.csv, Format.json):
         sys.stdout.write((wide_csv if format is Format.csv else wide_json)(found))

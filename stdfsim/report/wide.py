@@ -1,18 +1,13 @@
 """Tables for a paper: models in rows, estimators in columns, and the best of each row in bold."""
 
-import csv
-import io
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from stdfsim.output.escaping import spreadsheet_text
 from stdfsim.output.text_table import TextTable, decimals_for, in_brackets, percent
-from stdfsim.report.export import json_lines
 from stdfsim.report.results import Case, StudyResults
 from stdfsim.report.summary import CURVES, NAMES, STORED, Moments, lost
 from stdfsim.report.summary_tables import interval_notes
@@ -23,7 +18,7 @@ _TIE = 2
 _ROUNDING = 1e-12
 # A narrow interval may be a wrong one, and an estimate with no truth has no best.
 _UNRANKED = ("width", "mean")
-_PLACE = ("metric", "model", "n", "x", *CURVES)
+PLACE = ("metric", "model", "n", "x", *CURVES)
 
 
 class Score(NamedTuple):
@@ -54,10 +49,10 @@ class WideTable:
     @property
     def places(self) -> list[dict[str, Any]]:
         firsts = (case.chosen.iloc[:1].to_dict("records")[0] for case in self.cases)
-        return [{key: row[key] for key in _PLACE if pd.notna(row.get(key))} for row in firsts]
+        return [{key: row[key] for key in PLACE if pd.notna(row.get(key))} for row in firsts]
 
     def text(self) -> TextTable:
-        places = pd.DataFrame(self.places).map(_place_text)
+        places = pd.DataFrame(self.places).map(place_text)
         names = [key for key in places if key == "model" or places[key].nunique() > 1]
         shared = [f"{key} = {places[key][0]}" for key in places if key not in (*names, "metric")]
         estimators, cells = self.estimators, self.cells()
@@ -119,7 +114,7 @@ class WideTable:
         return note
 
 
-def _place_text(value: Any) -> str:
+def place_text(value: Any) -> str:
     return value if isinstance(value, str) else f"{value:.10g}"
 
 
@@ -161,31 +156,3 @@ def _among_the_best(case: Case, statistic: str) -> np.ndarray:
             gap.add(loss - loss[:, [best]])
         margin = _TIE * np.nan_to_num(gap.standard_error, posinf=0) + _ROUNDING * abs(mean[best])
     return ranked & (gap.mean <= margin)
-
-
-def wide_csv(tables: Sequence[WideTable]) -> str:
-    """All tables as one, with a star for bold."""
-    keys = [k for k in _PLACE[1:] if k in _PLACE[:3] or any(k in t.places[0] for t in tables)]
-    estimators = list(dict.fromkeys(label for table in tables for label in table.estimators))
-    rows = [["metric", "statistic", *keys, *estimators]]
-    for table in tables:
-        for place, cells, scores in zip(table.places, table.cells(), table.scores, strict=True):
-            starred = {label: cell + "*" * scores[label].bold for label, cell in cells.items()}
-            names = [place["metric"], table.statistic, *(place.get(key, "") for key in keys)]
-            rows.append([*map(_place_text, names), *(starred.get(e, "") for e in estimators)])
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(spreadsheet_text, row) for row in rows)
-    return text.getvalue()
-
-
-def wide_json(tables: Sequence[WideTable]) -> str:
-    def finite(score: Score) -> dict[str, Any]:
-        return {key: v if math.isfinite(v) else None for key, v in score._asdict().items()}
-
-    return json_lines(
-        [
-            place | {"statistic": t.statistic, "estimators": {e: finite(scores[e]) for e in scores}}
-            for t in tables
-            for place, scores in zip(t.places, t.scores, strict=True)
-        ]
-    )

@@ -11,12 +11,13 @@ import pytest
 
 from stdfsim.output.markup import as_booktabs, as_markdown
 from stdfsim.output.text_table import TextTable, in_brackets, percent
+from stdfsim.report.export import wide_csv, wide_json
 from stdfsim.report.leaderboard import Leaderboard
 from stdfsim.report.plots.by_case import case_plots
 from stdfsim.report.plots.trends import trend_plots
 from stdfsim.report.results import open_study
 from stdfsim.report.summary_tables import text_tables
-from stdfsim.report.wide import wide_csv, wide_json, wide_tables
+from stdfsim.report.wide import wide_tables
 
 
 @pytest.fixture(scope="module")

@@ -17,6 +17,7 @@ from stdfsim.report.summary import lost
 from stdfsim.report.sweeps import as_text, is_number
 
 _MOST_BANDS = 8  # more would hide one another, and become bars
+_LARGEST = 1e100  # an axis that reaches much further overflows, and shows nothing
 _MARKERS = "os^Dv<>ph"
 _CROSS: dict[str, Any] = {"marker": "x", "markersize": 5.5, "linestyle": "", "zorder": 5}
 _BESIDE: dict[str, Any] = {"xytext": (4, 3), "textcoords": "offset points", "fontsize": 7}
@@ -39,7 +40,9 @@ class Track(NamedTuple):
 
     def means(self, measure: str) -> tuple[Floats, Floats]:
         """With the half-widths of their bands."""
-        return self.rows[measure].to_numpy(), BAND * self.rows[f"{measure}_se"].to_numpy()
+        both = self.rows[[measure, f"{measure}_se"]].to_numpy().T
+        mean, error = np.where(abs(both) < _LARGEST, both, np.nan)
+        return mean, BAND * error
 
     def entry(self, line: Line2D, measure: str) -> Entry:
         text = plot_text(self.name) + " †" * (self.several_k and measure != "seconds")
@@ -165,6 +168,7 @@ def _y_axis(axes: Axes, panel: Panel, measure: str, log: bool) -> None:
             axes.yaxis.set_minor_formatter("")
     elif measure in ("l1", "abias", "seconds"):
         axes.set_ylim(bottom=0)
+        axes.ticklabel_format(axis="y", scilimits=(-6, 6))  # a common factor would meet the title
     elif measure == "coverage":
         low, high = axes.get_ylim()
         axes.set_ylim(max(low, -0.02), min(high, 1.01))

@@ -31,6 +31,6 @@ def report(
     if drawn:
         print(f"Drew {drawn} of the paper's {figures} figures.")
         print(f"Its claims ({written.tally}): {written.out / 'claims.md'}")
-    print(f"The whole report: {written.index}")
+    print(f"The whole report: {written.page}")
     if written.damaged:
         raise InputError("\n".join(written.damaged))

@@ -7,7 +7,8 @@ from stdfsim.output.escaping import latex_text, markdown_text
 from stdfsim.output.text_table import TextTable, aligned
 
 # What a page of the class `article` holds in the size \small.
-_PAGE_CHARACTERS, _PAGE_LINES = 74, 40
+_PAGE_CHARACTERS, _PAGE_LINES = 72, 38
+_FRAME = 3  # the lines that a header and its rules take
 _COMPACT = r"\centering\small\setlength{\tabcolsep}{4pt}"
 
 
@@ -36,18 +37,25 @@ def as_booktabs(tables: Sequence[TextTable]) -> str:
     floats = []
     for table in tables:
         count, columns = len(table.rows), range(table.left, len(table.header))
-        pages: list[list[str]] = [[]]
-        for start in range(0, count, _PAGE_LINES - 5):
-            rows = range(start, min(start + _PAGE_LINES - 5, count))
-            for part in table.part(rows, columns).folded(_PAGE_CHARACTERS):
-                lines = _tabular(part, r"\toprule", r"\midrule", r"\bottomrule")
-                if pages[-1] and len(pages[-1]) + len(lines) > _PAGE_LINES:
+        pages: list[list[str]] = []
+        room = 0
+        for start in range(0, count, _PAGE_LINES - _FRAME):
+            rows = range(start, min(start + _PAGE_LINES - _FRAME, count))
+            for part in table.part(rows, columns).folded(_PAGE_CHARACTERS, _set_size):
+                if room < len(rows) + _FRAME:
                     pages.append([])
-                pages[-1] += lines
+                    room = _PAGE_LINES
+                pages[-1] += _tabular(part, r"\toprule", r"\midrule", r"\bottomrule")
+                room -= len(rows) + _FRAME
         continued = table._replace(title=f"{table.title} (continued)", note="")
         for number, page in enumerate(pages):
             floats.append(_float(continued if number else table, page))
     return "% Needs \\usepackage{booktabs}\n" + "\n".join(floats)
+
+
+def _set_size(cell: str) -> int:
+    """In characters, once e-6 has become a power of ten."""
+    return len(cell) + 3 * len(re.findall(r"\de[-+]?\d", cell))
 
 
 def _float(table: TextTable, body: list[str]) -> str:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from stdfsim.output.escaping import terminal_text
@@ -36,10 +36,10 @@ class TextTable(NamedTuple):
             bold=frozenset((i, j) for i, j in places if (rows[i], kept[j]) in self.bold),
         )
 
-    def folded(self, width: int, gap: int = 2) -> list["TextTable"]:
+    def folded(self, width: int, size: Callable[[str], int] = len) -> list["TextTable"]:
         """In parts that fit so many characters, to be set one under another."""
-        sizes = [max(map(len, cells)) + gap for cells in zip(self.header, *self.rows, strict=True)]
-        room = width + gap - sum(sizes[: self.left])
+        sizes = [max(map(size, cells)) + 2 for cells in zip(self.header, *self.rows, strict=True)]
+        room = width + 2 - sum(sizes[: self.left])
         parts: list[list[int]] = [[]]
         for column in range(self.left, len(sizes)):
             if parts[-1] and sum(sizes[j] for j in [*parts[-1], column]) > room:

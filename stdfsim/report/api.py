@@ -43,4 +43,4 @@ def write_report(
         warnings.warn(text, stacklevel=2)
     if written.damaged:
         raise InputError("\n".join(written.damaged))
-    return written.index
+    return written.page

@@ -54,4 +54,4 @@ def groups(rows: Columns, keys: Sequence[str]) -> list[Ints]:
     """The positions of each group's rows."""
     numbers = group_numbers(rows, keys)
     ends = np.cumsum(np.bincount(numbers))
-    return np.split(np.argsort(numbers, kind="stable"), ends)[:-1]
+    return [*np.split(np.argsort(numbers, kind="stable"), ends)[:-1]]

@@ -64,6 +64,10 @@ def paired(blocks: Iterable[tuple[Floats, Floats]], count: int) -> list[Ratio]:
 
 def ratios(case: Case, column: str, tops: Sequence, bottoms: Sequence) -> list[Ratio]:
     """For each pair of rows. In place of a row, a list of rows stands for their mean."""
-    rows = [np.reshape(side, (len(tops), -1)) for side in (tops, bottoms)]
-    blocks = (block[column] for block in case.table.blocks([column]))
-    return paired(((b[:, rows[0]].mean(2), b[:, rows[1]].mean(2)) for b in blocks), len(tops))
+    top, bottom = np.ravel(tops), np.ravel(bottoms)
+
+    def means(values: Floats) -> Floats:
+        return values.reshape(len(values), len(tops), -1).mean(2)
+
+    blocks = case.blocks(column, np.concatenate([top, bottom]))
+    return paired(((means(b[:, : len(top)]), means(b[:, len(top) :])) for b in blocks), len(tops))

@@ -26,7 +26,7 @@ class Written(NamedTuple):
     damaged: list[str]
 
     @property
-    def index(self) -> Path:
+    def page(self) -> Path:
         return self.out / INDEX
 
     def notices(self, results: Path) -> list[str]:

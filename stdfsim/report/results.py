@@ -1,7 +1,7 @@
 """Stored studies with their summaries, for figures and claims to draw on."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stdfsim.arrays import Ints
+from stdfsim.arrays import Floats, Ints
 from stdfsim.errors import InputError
 from stdfsim.report.cell_table import CellTable, cell_tables
 from stdfsim.report.columns import Columns, has
@@ -27,6 +27,7 @@ from stdfsim.store.reader import StoredStudy, rereading
 
 # Boxes and medians need every value at once, so they use the first so many replicates.
 MOST_REPLICATES = 50_000
+_MOST_KEPT = 20_000  # values of a case
 # Where a plot is not about a sweep, one of more than so many entries is shown by so many.
 _THINNING = {"model": (6, 3), "estimator": (6, 3), "metric": (3, 1)}
 
@@ -41,6 +42,7 @@ class Case:
     table: CellTable
     rows: pd.DataFrame
     x: str | None = None
+    _kept: dict[str, list[Floats]] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def title(self) -> str:
@@ -91,6 +93,18 @@ class Case:
     def with_several_k(self) -> set[str]:
         counts = self.rows.groupby("estimator")["k"].nunique()
         return set(counts.index[counts > 1])
+
+    def blocks(self, column: str, rows: Ints) -> Iterator[Floats]:
+        """The stored values of these rows, some replicates at a time.
+
+        Those of the chosen rows are kept, since rankings, tables and claims all compare them.
+        """
+        chosen, blocks = self.chosen.index, (b[column] for b in self.table.blocks([column]))
+        if not np.isin(rows, chosen).all() or self.chosen["replicates"].sum() > _MOST_KEPT:
+            return (block[:, rows] for block in blocks)
+        if column not in self._kept:
+            self._kept[column] = [block[:, chosen] for block in blocks]
+        return (block[:, chosen.get_indexer(rows)] for block in self._kept[column])
 
     def values(self, column: str, rows: Sequence[int] | Ints) -> pd.DataFrame:
         """The stored values of these rows, with a line for each replicate."""

@@ -131,7 +131,7 @@ def summarise_cell(table: CellTable) -> tuple[Columns, Ints]:
                 truth = np.fmax(truth, np.fmax.reduce(block["truth"]))
     for name, running in moments.items():
         rows[name], rows[f"{name}_se"] = running.mean, running.standard_error
-    defined = next(iter(moments.values())).count.astype(np.int64)
+    defined: Ints = next(iter(moments.values())).count.astype(np.int64)
     if "width" in moments:
         defined = _judge_intervals(table, rows, defined, moments["width"].count.astype(np.int64))
     if has_truth:

@@ -42,7 +42,8 @@ def interval_notes(rows: Columns) -> str:
 
 
 def _main_rows(rows: Columns) -> Columns:
-    rows, kept = taken(rows, middle_of_curve(rows)), []
+    rows = taken(rows, middle_of_curve(rows))
+    kept: list[int] = []
     timed = has(rows, "seconds")  # one call serves every k
     for group in groups(rows, ["model", "n", "estimator", "x"]):
         spread = np.unique(np.linspace(0, len(group) - 1, 1 if timed else _SPREAD).round())

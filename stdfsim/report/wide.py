@@ -149,10 +149,10 @@ def _among_the_best(case: Case, statistic: str) -> np.ndarray:
     if statistic in _UNRANKED or len(rows) < 2 or not ranked.any():
         return np.zeros(len(rows), bool)
     best = np.argmin(np.where(ranked, sign * mean, np.inf))
-    gap, column = Moments(len(rows)), STORED[statistic]
+    gap = Moments(len(rows))
     with np.errstate(over="ignore", invalid="ignore"):
-        for block in case.table.blocks([column]):
-            loss = sign * (block[column][:, rows.index] - aim)
+        for block in case.blocks(STORED[statistic], rows.index.to_numpy()):
+            loss = sign * (block - aim)
             gap.add(loss - loss[:, [best]])
         margin = _TIE * np.nan_to_num(gap.standard_error, posinf=0) + _ROUNDING * abs(mean[best])
     return ranked & (gap.mean <= margin)

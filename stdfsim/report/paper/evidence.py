@@ -97,7 +97,7 @@ def is_the_papers(study: StudyResults) -> bool:
     if (path := paper_studies().get(study.name)) is None:
         return False
     try:
-        bundled = load_study(path).config
+        bundled = load_study(path, notify=lambda _: None).config
     except InputError:  # it needs an extra that is not installed
         return False
     keys = bundled.keys() - {*FREE_KEYS, "seed"}

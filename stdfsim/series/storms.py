@@ -58,7 +58,9 @@ def suggested_gap(series: Series) -> Gap:
     rows = max(2, min(rows, len(series.values) // (2 * MIN_ROWS)))
     if not series.dated:
         return Gap(ceil(rows * np.median(np.diff(series.places))), True)
-    return Gap(rows * usual_step(series.clock), False)
+    steps, usual = np.diff(series.clock), usual_step(series.clock)
+    mean = steps[steps <= series.longest_step].mean()  # Five working days are a week.
+    return Gap(max(2, round(rows * mean / usual)) * usual, False)
 
 
 def find_storms(series: Series, gap: Gap) -> Storms:

@@ -19,6 +19,7 @@ _SEASON_LEVEL, _WANDER_LEVEL, _TREND_LEVEL, _RUNS_LEVEL = 0.004, 0.005, 0.005, 0
 _SEASON_MONTHS = 18  # A shorter record cannot show that a pattern comes back.
 _BLOCKS = 16
 _GRADES = 16
+_NEAR = 5  # rows
 
 
 def symptoms(
@@ -147,11 +148,14 @@ def _drifts(grades: Floats, d: int) -> bool:
 def _index_if_clustered(column: Floats, runs: Ints, d: int) -> float | None:
     """The extremal index, if extremes follow one another more often than by chance."""
     extremes = extreme(column)
-    count, pairs = int(extremes.sum()), int((extremes[1:] & extremes[:-1]).sum())
-    if pairs <= 1.5 * count**2 / len(column):
-        return None
-    from scipy.special import bdtrc
+    waits, share = np.diff(np.flatnonzero(extremes)), extremes.mean()
+    # A storm puts them side by side. A spell of high volatility only puts them near each other.
+    for reach in (1, _NEAR):
+        close, by_chance = int((waits <= reach).sum()), 1 - (1 - share) ** reach
+        if close > 1.3 * by_chance * len(waits):
+            from scipy.special import bdtrc
 
-    index = clustering_of(extremes, runs).extremal_index
-    unlikely = bdtrc(pairs - 1, count, count / len(column)) < _RUNS_LEVEL / d
-    return index if unlikely and index < 0.9 else None
+            if bdtrc(close - 1, len(waits), by_chance) < _RUNS_LEVEL / 2 / d:
+                index = clustering_of(extremes, runs).extremal_index
+                return index if index < 0.9 else None
+    return None

@@ -23,10 +23,10 @@ _BLOCK = 1 << 20
 _OPEN_QUOTE = 'a quotation mark (") opens a field and does not close it on that row'
 
 
-def read_delimited(text: str) -> Grid:
-    line_count = max(text.count("\n"), text.count("\r"))
+def read_delimited(encoded: bytes) -> Grid:
+    """From text in UTF-8."""
+    line_count = max(encoded.count(b"\n"), encoded.count(b"\r"))
     check_shape(line_count, 1)
-    encoded = text.encode()
     head = list(islice(filter(str.strip, _lines(encoded)), HEAD_ROWS))
     if not head:
         raise InputError("the file is empty")
@@ -42,7 +42,7 @@ def read_delimited(text: str) -> Grid:
         plain = len(encoded)
     quoted = Grid.batches(_rows(_lines(encoded[:plain]), delimiter), width, delimiter)
     grid = Grid.of_batches(chain(quoted, _split(encoded, plain, delimiter)), delimiter)
-    if '"' in text:
+    if b'"' in encoded:
         _check_quotes(grid, delimiter, width)
     return grid
 

@@ -52,9 +52,12 @@ def open_file(source: str | Path, options: TableOptions) -> Body:
     else:
         text = decode(raw, name)
         del raw  # Each form of a large file takes as much memory as the file.
-        with about(name):
-            grid = read_delimited(text)
+        encoded = text.encode()
         del text
+        with about(name):
+            grid = read_delimited(encoded)
+        del encoded
+        pa.default_memory_pool().release_unused()
     with about(name):
         return replace(find_body(grid, options.codes(), wanted), source=name)
 

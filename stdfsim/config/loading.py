@@ -93,7 +93,9 @@ def load_study(
             for n in keys.n or ()
         ]
     default_metrics = ["point"]
-    if all(condition.d == 2 for condition in conditions):
+    if any(model.component.spec().get("name") == "population" for model in models):
+        default_metrics = ["joint"]  # a table has no L
+    elif all(condition.d == 2 for condition in conditions):
         default_metrics.append("l1" if models else "pickands")
     metrics = with_swept(reader.read("metrics", values.get("metrics", default_metrics), METRICS))
 

@@ -61,6 +61,8 @@ def _entry(component: type[Component]) -> dict[str, Any]:
     schema = _adapted(component.model_json_schema())
     name = {"const": component.name, "description": component.headline()}
     settings = {key: _or_swept(component, key, one) for key, one in schema["properties"].items()}
+    if component.name == "population":  # it reads its table as `data` does
+        settings = _adapted(Observed.model_json_schema())["properties"] | settings
     return schema | {
         "properties": {"name": name, "label": _LABEL, **settings},
         "required": ["name", *schema.get("required", ())],

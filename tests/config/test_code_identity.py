@@ -172,3 +172,13 @@ def test_a_callable_that_cannot_travel_is_refused():
     function = functools.partial(lambda lock, data, x: x, threading.Lock())
     with pytest.raises(stdfsim.InputError, match="cannot be sent to a worker"):
         load_study({"model": "cauchy", "n": 9, "replicates": 1, "estimators": function})
+
+
+def test_checking_a_callable_leaves_the_callers_class_alone():
+    class Rule:
+        def __call__(self, data, x):
+            return x[:, 0]
+
+    method = Rule.__call__
+    load_study({"model": "cauchy", "n": 9, "replicates": 1, "estimators": Rule()})
+    assert Rule.__call__ is method

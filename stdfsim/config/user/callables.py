@@ -4,6 +4,7 @@ import dis
 import functools
 import hashlib
 import io
+import marshal
 import pickle
 import sys
 from bisect import bisect_left
@@ -150,7 +151,9 @@ class _Pickler(cloudpickle.Pickler):
         self._modules = modules
 
     def reducer_override(self, value: Any) -> Any:
-        # cloudpickle would send only the name of a function under functools.cache.
+        if isinstance(value, CodeType):  # cloudpickle would drop its file, which errors name
+            return marshal.loads, (marshal.dumps(value),)
+        # It would send only the name of a function under functools.cache.
         if isinstance(value, _CACHED) and value.__module__ in self._modules:
             return _cached, (value.__wrapped__, value.cache_parameters())
         return super().reducer_override(value)

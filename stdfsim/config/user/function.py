@@ -145,7 +145,9 @@ class Finder:
         namespace.gather(*fingerprint.imports)
         files = {namespace.shown(s.path): s.text for s in namespace.sources.values()}
         digests = {name: fingerprint.digest, **source_digests(files, None)}
-        return UserFunction(name, name, namespace, content, digests, fingerprint.paths)
+        function = UserFunction(name, name, namespace, content, digests, fingerprint.paths)
+        function.loaded = given  # unpickling it here would rebuild the caller's own classes
+        return function
 
 
 def _in_main(name: str) -> object:

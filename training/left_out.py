@@ -1,0 +1,82 @@
+"""How the network fares on each construction when it was trained without it."""
+
+import argparse
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from stdfsim.arrays import Floats, pickands_grid
+from stdfsim.counting.sample import Sample
+from stdfsim.estimators import ESTIMATORS
+from stdfsim.estimators.neural.features import curves
+from stdfsim.estimators.neural.posterior import posterior
+from training.fit import Weights, fit
+from training.prior import SHARES, draw_law
+from training.simulation import SEED, Examples, flag, generator, simulate
+
+_N, _LAWS, _REPLICATES = 1000, 40, 25
+_POINTS = pickands_grid(30)[1:-1]
+_MIDDLE = len(_POINTS) // 2
+
+
+class Trial(NamedTuple):
+    """Fresh samples of one law, and the mean errors of the rivals on them."""
+
+    truth: Floats
+    curves: list[tuple[Floats, Floats]]
+    best_k: float
+    auto: float
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m training.left_out", description=__doc__)
+    parser.add_argument("--rounds", type=int, default=3, help="of 50,000 laws each")
+    parser.add_argument("--steps", type=int, default=800, help="of the optimiser, for each network")
+    parser.add_argument("--cache", type=Path, help="as for python -m training")
+    given = parser.parse_args()
+
+    examples = simulate(given.rounds, SEED, given.cache)
+    whole = fit(examples, given.steps, SEED, lambda _: None)
+    print("construction, auto, then error, coverage and worst coverage: trained on, left out")
+    for construction in SHARES:
+        # A law that has it as a part is left out too.
+        kept = examples.used & flag(construction) == 0
+        others = Examples(*(array[kept] for array in examples))
+        without = fit(others, given.steps, SEED, lambda _: None)
+        trials = _trials(construction)
+        auto = sum(trial.auto for trial in trials) / sum(trial.best_k for trial in trials)
+        figures = auto, *_scores(whole, trials), *_scores(without, trials)
+        print(f"{construction:14}", *(f"{figure:.2f}" for figure in figures), flush=True)
+
+
+def _trials(construction: str) -> list[Trial]:
+    rng, trials = generator(SEED, f"trials of {construction}", 0), []
+    rivals = [{"name": "empirical", "k": {"from": 15, "step": 15}}, "auto"]
+    for _ in range(_LAWS):
+        law = draw_law(construction, _N, rng)[0]
+        truth = law.stdf(*_POINTS.T)
+        samples = [Sample(law.draw(_N).T) for _ in range(_REPLICATES)]
+        errors = (
+            np.mean([abs(rival.evaluate(s, _POINTS) - truth) for s in samples], axis=(0, 2)).min()
+            for rival in map(ESTIMATORS.build, rivals)
+        )
+        trials.append(Trial(truth, [curves(sample) for sample in samples], *errors))
+    return trials
+
+
+def _scores(weights: Weights, trials: list[Trial]) -> tuple[float, float, float]:
+    """The total error over the best k's, and the mean and least coverage at (½, ½)."""
+    weights = {name: array.astype(np.float32) for name, array in weights.items()}
+    error, coverage = 0.0, []
+    for trial in trials:
+        answers = [posterior(weights, *read) for read in trial.curves]
+        error += np.mean([abs(answer.estimate(_POINTS) - trial.truth) for answer in answers])
+        lower, upper = np.hstack([answer.interval(_POINTS[[_MIDDLE]], 0.95) for answer in answers])
+        truth = trial.truth[_MIDDLE]
+        coverage.append(np.mean((lower - 1e-12 <= truth) & (truth <= upper + 1e-12)))
+    return error / sum(trial.best_k for trial in trials), float(np.mean(coverage)), min(coverage)
+
+
+if __name__ == "__main__":
+    main()

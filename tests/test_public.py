@@ -11,6 +11,10 @@ def test_the_public_functions_keep_their_arguments():
         "estimate": ["data", "x", "estimator"],
         "make_model": ["name"],
         "run": ["config", "out", "jobs", "replicates", "seed", "overwrite", "scheduler", "shard"],
+        "joint_probability": ["data", "p"],
+        "read": ["file"],
+        "summary": ["folder"],
+        "write_report": ["results", "out"],
     }
     assert set(stdfsim.__all__) == {*promised, "InputError", "RunError"}
     for name, arguments in promised.items():

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from stdfsim.cli.terminal import duration, notice
 from stdfsim.runner.observer import Observer
-from stdfsim.runner.process import importing
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -47,10 +46,6 @@ class TerminalProgress(Observer):
             self._bar.start()
         else:
             notice(f"{study}: {self._state()}")
-
-    def waiting(self) -> None:
-        with importing():
-            import stdfsim.report.summary  # noqa: F401 (for the tables that follow the run)
 
     def advance(self, replicates: int) -> None:
         now = time.monotonic()

@@ -84,7 +84,9 @@ def run(
 
 
 def _print_outcome(outcome: "Outcome") -> None:
-    from stdfsim.report.recap import recap
+    from stdfsim.report.summary import summarise
+    from stdfsim.report.summary_tables import text_tables
+    from stdfsim.store.reader import StoredStudy, rereading
 
     name, folder = outcome.study.name, outcome.folder
     if outcome.computed or outcome.abandoned or outcome.stopped_early:
@@ -94,7 +96,7 @@ def _print_outcome(outcome: "Outcome") -> None:
         notice(f"{name}: nothing to compute; it is already complete in {folder}")
     for line in outcome.warning_lines():
         notice(line)
-    for table in recap(folder):
+    for table in text_tables(rereading(lambda: summarise(StoredStudy.open(folder)))):
         print_table(table._replace(title=f"{name}/{table.title}"))
 
 

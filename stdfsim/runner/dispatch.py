@@ -42,7 +42,6 @@ class Dispatcher:
         with _deferred_interrupts() as interrupted:
             try:
                 self._submit(parcel)
-                self.observer.waiting()
                 while self._under_way and not self.stopped_early and not interrupted.is_set():
                     self._step(parcel, interrupted)
             finally:

@@ -16,9 +16,6 @@ class Observer:
     def start(self, study: str, done: int, total: int) -> None:
         pass
 
-    def waiting(self) -> None:
-        """The workers are starting, which leaves a moment for other things."""
-
     def advance(self, replicates: int) -> None:
         pass
 

@@ -47,7 +47,8 @@ def serve(parcel: Parcel, pickled_task: bytes, topic: str) -> bytes:
         for stale in Path(folder.name).glob("study-*"):
             if not stale.name.endswith(parcel.key):
                 stale.unlink()
-        executor.submit(parcel, task, Path(folder.name))
+        with _LOCK:  # starting a process changes this one's environment for a moment
+            executor.submit(parcel, task, Path(folder.name))
         while not (ended := executor.collect(timeout=0.1)):
             if getattr(worker.state.tasks.get(key), "state", None) == "cancelled":
                 return pickle.dumps(Setback())

@@ -10,6 +10,7 @@ from stdfsim.arrays import Floats
 from stdfsim.models import make_model
 from stdfsim.series.options import RecordOptions
 from stdfsim.series.record import record_of
+from stdfsim.settings import validate
 from stdfsim.tables.typed import body_of
 
 Law = Callable[[int, np.random.Generator], Floats]
@@ -49,7 +50,7 @@ def warnings_of(values: Floats, layout: str) -> tuple[str, ...]:
     if unit := {"daily": "D", "monthly": "M"}.get(layout):
         steps = np.datetime64("1800-01-01").astype(f"M8[{unit}]") + np.arange(len(values))
         columns["date"] = steps.astype("M8[D]")
-    return record_of([body_of(pa.table(columns))], RecordOptions()).table.warnings
+    return record_of([body_of(pa.table(columns))], validate(RecordOptions, {})).table.warnings
 
 
 def _print_shares(samples: int) -> None:

@@ -119,7 +119,7 @@ def _unswapped(body: Body, times: Floats) -> Floats:
     if _in_order(times[known]):
         return times
     months = month_numbers(times[known])
-    year, month = 1970.0 + months // 12, months % 12 + 1.0
+    year, month = np.array([1970 + months // 12, months % 12 + 1], np.float64)
     day = (times[known] - from_parts(year, month)) // DAY + 1
     mended = times.copy()
     mended[known] = np.where(

@@ -5,19 +5,12 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
 from statistics import mode
 
 from stdfsim.errors import InputError
+from stdfsim.tables.labels import are_rules_or_formats, are_units, in_parts
 from stdfsim.tables.spelling import COMMENT, Kind, kind_of
 
-_UNIT = re.compile(
-    r"|[-=:_ ]+|[(\[<].*[)\]>]|[%$€£¥‰]|°.?|units?|(?:[kcmµμ]?(?:m|g|l|s|w|wh|pa)|h|hr|d|t|k|c|f"
-    r"|ft|in|kn|kts?|mph|hpa|mbar|deg\w?|sec|min|days?|pp[mb]|cfs|usd|eur|gbp|chf|met(?:er|re)s)"
-    r"(?:\^?[23²³])?(?:[/ ]\S+)?",
-    re.IGNORECASE,
-)
-_RULE_OR_FORMAT = re.compile(r"[-=]{2,}|[0-9]+[sdnSDN]")  # RDB's formats are like 14n
 _CENSORED = re.compile(r"[<>≤≥] ?[0-9.]")
 _WHOLE = re.compile(r"[0-9]+")
 
@@ -166,12 +159,7 @@ class Head:
         """Names made of several rows' parts, where one row does not tell the columns apart."""
         if len(parts) < 2:
             return header
-        # A merged cell leaves those to its right empty.
-        levels = [list(accumulate(self._names(i), lambda left, own: own or left)) for i in parts]
-        levels[-1] = self._names(parts[-1])
-        full = [" ".join(filter(None, dict.fromkeys(each))) for each in zip(*levels, strict=True)]
-        pairs = zip(header.names, full, strict=True)
-        names = [long if own and header.names.count(own) > 1 else own for own, long in pairs]
+        names, full = in_parts(header.names, [self._names(i) for i in parts])
         last = max(header.last_above_body, self._header_at(parts[-1]).last_above_body)
         index_name, *others = self.rows.get(last + 1, [""])
         if kind_of(index_name) is Kind.TEXT and not any(others):  # as pandas writes it
@@ -186,15 +174,12 @@ class Head:
 
     def _is_units(self, i: int) -> bool:
         cells = self._names(i)
-        if all(map(_RULE_OR_FORMAT.fullmatch, cells)) and len(cells) > 1:
+        if are_rules_or_formats(cells):
             return True
         units = [cells[j] for j in self.number_columns if j < len(cells)]
         if self._count(i, Kind.NUMBER) or not self._count(i, Kind.TEXT):
             return False
-        return Kind.DATE not in self._kinds[i] and (
-            2 * sum(bool(_UNIT.fullmatch(cell)) for cell in filter(None, units))
-            >= len(list(filter(None, units)))
-        )
+        return Kind.DATE not in self._kinds[i] and are_units(units)
 
     def _is_numbered_header(self, i: int) -> bool:
         """Names such as 0, 1 (pandas), years or station numbers, over columns unlike them."""

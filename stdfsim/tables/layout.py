@@ -27,7 +27,7 @@ _SUMMARY = re.compile(
 
 def find_body(grid: Grid, na: Collection[str], table: str | None = None) -> Body:
     everything = np.arange(len(grid.lengths))
-    rows = everything[grid.count_filled(everything) > 0]
+    rows: Ints = everything[grid.count_filled(everything) > 0]
     if not len(rows):
         raise InputError("the file is empty")
     notices = Notices()

@@ -24,7 +24,7 @@ POINT_WEIGHTS = np.array([3, 1, 1, 1, 1])
 SHARES = {"dependent": 0.3, "independent": 0.25, "real": 0.4, "growing": 0.05}
 COVERAGE, WIDEST = 0.95, 0.43  # the width is for χ(0.002) from 1000 rows
 # Without the bounds on `drift` and `collapse`, nearly every lower end would be 0.
-HIGHEST = Constants(2, 2, 1, 5, 5, 2, 2, 2, 1, 1.5, 12, 1)._asdict()
+HIGHEST = Constants(2, 2, 1, 5, 5, 2, 2, 2, 1, 1.5, 12)._asdict()
 OF_ESTIMATE, OF_INTERVAL = Constants._fields[:7], Constants._fields[7:]
 
 

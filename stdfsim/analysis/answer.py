@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stdfsim.analysis.rarity import DEFAULT_RARITIES, AtRarities, at_rarities
 from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.pairs import pairs
 from stdfsim.counting.sample import Sample
@@ -12,7 +13,7 @@ from stdfsim.counting.second_order import pooled_rho
 from stdfsim.errors import InputError
 from stdfsim.estimators import Estimator
 from stdfsim.estimators.auto import near_independence
-from stdfsim.inference.interval import interval_of
+from stdfsim.inference.interval import MIN_ROWS, interval_of
 from stdfsim.series.timeline import Timeline
 from stdfsim.settings import SettingsError
 from stdfsim.tables.table import Table
@@ -39,6 +40,16 @@ class Estimate:
 
 
 @dataclass(frozen=True)
+class Fitted:
+    """A parameter that an estimator has fitted."""
+
+    estimator: str
+    k: float | None
+    name: str
+    value: float
+
+
+@dataclass(frozen=True)
 class Answer:
     """Where one figure is given, it is by the first estimator, at its first k."""
 
@@ -53,6 +64,8 @@ class Answer:
     estimates: list[Estimate]
     extremal_coefficient: list[Estimate]
     chi_matrix: Floats
+    at_rarities: AtRarities | None  # for two columns with enough rows
+    parameters: list[Fitted]
 
     @property
     def chi(self) -> list[Estimate]:
@@ -66,6 +79,11 @@ class Answer:
     def per_year(self) -> float | None:
         """The rows used, in a year of observation."""
         return self.sample.n / self.timeline.years if self.timeline.years else None
+
+    @property
+    def unit(self) -> str:
+        """What a row is, in the plural."""
+        return "storms" if self.timeline.storms else "observations"
 
     def in_years(self, observations: float | None) -> float | None:
         return observations / self.per_year if observations and self.per_year else None
@@ -81,6 +99,7 @@ def analyse(
     level: float | None,
     timeline: Timeline | None = None,
     advance: Callable[[], object] = lambda: None,
+    rarities: Sequence[float] = (),
 ) -> Answer:
     """`advance` is called once for each pair of columns."""
     timeline = timeline or Timeline()
@@ -90,6 +109,9 @@ def analyse(
         except SettingsError as error:
             raise InputError(f"{estimator.name}: {error}") from None
     sample = Sample(table.values)
+    joint = sample.d == 2 and sample.n >= MIN_ROWS
+    if rarities and not joint:
+        raise InputError(f"--rarity needs two columns and {MIN_ROWS} rows; choose with --columns")
     x = np.vstack([points, [1] * sample.d])
     *at_points, at_ones = _estimates(sample, estimators, x, level, timeline.runs)
     headline = _at_first_k(estimators[0], sample.n)
@@ -105,6 +127,12 @@ def analyse(
         estimates=[estimate for at_point in at_points for estimate in at_point],
         extremal_coefficient=at_ones,
         chi_matrix=_chi_matrix(sample, headline, advance),
+        at_rarities=(
+            at_rarities(sample, rarities or DEFAULT_RARITIES, level, timeline.runs)
+            if joint
+            else None
+        ),
+        parameters=[fitted for each in estimators for fitted in _fitted(sample, each)],
     )
 
 
@@ -116,11 +144,7 @@ def _estimates(
     runs: Ints | None,
 ) -> list[list[Estimate]]:
     """For each point, one estimate for each estimator and k."""
-    rows: list[tuple[str, float | None]] = []
-    for estimator in estimators:
-        thresholds = estimator.thresholds(sample.n)
-        ks = [None] if thresholds is None else thresholds.tolist()
-        rows += [(estimator.name, int(k) if k and k.is_integer() else k) for k in ks]
+    rows = [(estimator.name, k) for estimator in estimators for k in _ks(estimator, sample.n)]
     if level is None:
         values = np.vstack([estimator.evaluate(sample, x) for estimator in estimators])
         triples = np.stack([values, *np.full((2, *values.shape), None)])
@@ -134,6 +158,22 @@ def _estimates(
         ]
         for point, at in zip(x.tolist(), figures, strict=True)
     ]
+
+
+def _fitted(sample: Sample, estimator: Estimator) -> list[Fitted]:
+    parameters = estimator.fitted(sample)
+    return [
+        Fitted(estimator.name, k, name, float(values[row]))
+        for row, k in enumerate(_ks(estimator, sample.n))
+        for name, values in parameters.items()
+    ]
+
+
+def _ks(estimator: Estimator, n: int) -> list[float | None]:
+    thresholds = estimator.thresholds(n)
+    return (
+        [None] if thresholds is None else [int(k) if k % 1 == 0 else k for k in thresholds.tolist()]
+    )
 
 
 def _at_first_k(estimator: Estimator, n: int) -> Estimator:

@@ -6,29 +6,33 @@ import numpy as np
 
 from stdfsim.analysis.answer import Answer
 from stdfsim.analysis.exceedance import Exceedance
+from stdfsim.analysis.rarity import percent
+from stdfsim.analysis.return_curve import ReturnCurve
 from stdfsim.arrays import Floats
 from stdfsim.settings import shown
 
 _FEW_ROWS = 400  # the smallest n at which the intervals' coverage is measured
 _HEAVY_TIES = 0.15  # From about here, rounding moves χ by 0.01.
+_WEAK = 0.2  # a χ(p)
+_WELL_UNDER, _VISIBLE = 0.7, 0.05  # χ(p) against the limit, as a ratio and as a difference
 _FEW_EXTREMES = 20
 _FAR_BEYOND = 100  # times the length of the record
 
 
-def cautions(answer: Answer, exceedance: Exceedance | None = None) -> list[str]:
+def cautions(
+    answer: Answer, exceedance: Exceedance | None = None, curve: ReturnCurve | None = None
+) -> list[str]:
     found = list(_about_estimates(answer))
     if exceedance and not exceedance.counted:
         found += _about_exceedance(exceedance, answer.sample.n)
+    if curve and curve.probability * answer.sample.n * _FAR_BEYOND < 1:
+        found.append("the return curve is far beyond the data, so its levels are very uncertain")
     own = (caution for each in answer.estimators for caution in each.cautions(answer.sample))
     return [*found, *dict.fromkeys(own), *answer.table.warnings]
 
 
 def _about_estimates(answer: Answer) -> Iterator[str]:
-    if answer.near_independence:
-        yield (
-            "the data look close to asymptotic independence, where the estimates overstate the "
-            "dependence of far extremes and the intervals often miss"
-        )
+    yield from _about_the_limit(answer)
     if answer.sample.n < _FEW_ROWS:
         yield f"{answer.sample.n} rows are few for a study of extremes; take the figures as rough"
     if answer.sample.tied:
@@ -38,6 +42,30 @@ def _about_estimates(answer: Answer) -> Iterator[str]:
             yield (
                 f"many values in the tail of {', '.join(heavy)} are ties; they are broken at "
                 "random, which blurs the dependence, and the intervals do not allow for that"
+            )
+
+
+def _about_the_limit(answer: Answer) -> Iterator[str]:
+    """For a pair, what is said has to agree with χ(p) far out, which is printed beside it."""
+    found = answer.at_rarities
+    if answer.near_independence and (found is None or found.far.value < _WEAK):
+        yield (
+            "the data look close to asymptotic independence, where the estimates of the limit (L "
+            "and χ) overstate the dependence of far extremes and their intervals often miss"
+        )
+    elif found:
+        far, limit = found.far, answer.chi[0].value
+        where = f"χ at the top {percent(far.p)} is about {far.value:.2f}"
+        if found.grows:
+            yield (
+                "the dependence grows as the level rises, which no estimate here follows beyond "
+                "the data; rare joint extremes may be likelier than they say"
+            )
+        elif far.value < min(_WELL_UNDER * limit, limit - _VISIBLE):
+            yield (
+                f"the dependence weakens as the level rises: {where}, though the limit χ is put "
+                f"at {limit:.2f}. So L and χ may overstate the dependence of far extremes, and "
+                "their intervals may miss; go by the figures at a level"
             )
 
 
@@ -58,8 +86,7 @@ def _about_exceedance(exceedance: Exceedance, n: int) -> Iterator[str]:
         if margin.counted:
             yield (
                 f"{margin.event} is not extreme (the fitted tail begins at "
-                f"{margin.threshold:.4g}), so its probability is counted and the joint ones "
-                "are rough"
+                f"{margin.threshold:.4g}), so its probability is counted"
             )
         elif p == 0 and margin.shape < 0:
             end = margin.threshold + (1 if margin.lower_tail else -1) * margin.scale / margin.shape
@@ -73,5 +100,5 @@ def _about_exceedance(exceedance: Exceedance, n: int) -> Iterator[str]:
     if exceedance.both and 0 < n * min(p_each) < _FEW_EXTREMES * sum(p_each):
         yield (
             "one level is so much rarer than the other that few rows bear on the probability of "
-            "both; it can be no more than that of the rarer level, and is otherwise unreliable"
+            "both; it can be no more than that of the rarer level, and is otherwise rough"
         )

@@ -1,26 +1,38 @@
 """The answer as text for a person to read."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 from stdfsim.analysis.answer import Answer, Estimate
-from stdfsim.analysis.exceedance import Chance, Exceedance
+from stdfsim.analysis.chance import Chance, period_of
+from stdfsim.analysis.exceedance import Exceedance
+from stdfsim.analysis.rarity import Figure, percent
+from stdfsim.analysis.return_curve import ReturnCurve
 from stdfsim.analysis.sentence import sentence
 from stdfsim.output.escaping import terminal_text
 from stdfsim.output.text_table import aligned
 
+_CURVE_ROWS = 8  # JSON and CSV have every point.
 
-def as_table(answer: Answer, exceedance: Exceedance | None) -> str:
+
+def as_table(
+    answer: Answer, exceedance: Exceedance | None, curve: ReturnCurve | None = None
+) -> str:
     parts = [_data(answer), _estimates(answer)]
+    if answer.parameters:
+        parts.append(_parameters(answer))
     if answer.sample.d > 2:
         parts.append(_pairs(answer))
     parts.append(terminal_text(sentence(answer)))
     if exceedance:
         parts += [_chances(answer, exceedance), _method(answer, exceedance)]
-        if answer.per_year and not answer.timeline.storms:
-            parts[-1] += (
-                "\nThe periods are the mean wait for such a row. "
-                "If one storm can fill several rows, use --decluster."
-            )
+    if curve:
+        parts.append(_curve(answer, curve))
+    if (exceedance or curve) and answer.per_year and not answer.timeline.storms:
+        parts[-1] += (
+            "\nThe periods are the mean wait for such a row. "
+            "If one storm can fill several rows, use --decluster."
+        )
     return "\n\n".join(parts) + "\n"
 
 
@@ -48,8 +60,8 @@ def _time(answer: Answer) -> list[list[str]]:
     return [["Time", f"{span}{_rounded(timeline.years)} years observed, {rate}"]]
 
 
-def _rounded(number: float) -> str:
-    rounded = float(f"{number:.3g}")  # More digits would claim too much.
+def _rounded(number: float, digits: int = 3) -> str:
+    rounded = float(f"{number:.{digits}g}")  # More digits would claim too much.
     return f"{rounded:,.10g}" if rounded < 1e9 else f"{rounded:g}"
 
 
@@ -67,7 +79,27 @@ def _estimates(answer: Answer) -> str:
         ends = "" if e.lower is None else f"{e.lower:{form}} to {e.upper:{form}}"
         rows.append([name * (name != previous), e.label, f"{e.value:{form}}", ends])
         previous = name
+    if found := answer.at_rarities:
+        rows += [_at_rarity(f"χ at the top {percent(chi.p)}", chi) for chi in found.chi]
+        rows.append(_at_rarity("η (1 if extremes stay together)", found.eta))
     return _aligned(rows)
+
+
+def _at_rarity(name: str, figure: Figure) -> list[str]:
+    def write(number: float) -> str:
+        return f"{number:.3f}" if number >= 0.001 or number == 0 else f"{number:.1e}"
+
+    ends = [write(end) for end in (figure.lower, figure.upper) if end is not None]
+    return [name, "joint_probability", write(figure.value), " to ".join(ends)]
+
+
+def _parameters(answer: Answer) -> str:
+    fits = groupby(answer.parameters, lambda fitted: (fitted.estimator, fitted.k))
+    return "\n".join(
+        f"Fitted by {estimator}{'' if k is None else f', k = {k:.10g}'}: "
+        + ", ".join(f"{fitted.name} = {fitted.value:.3g}" for fitted in parameters)
+        for (estimator, k), parameters in fits
+    )
 
 
 def _at(estimate: Estimate) -> str:
@@ -86,34 +118,70 @@ def _pairs(answer: Answer) -> str:
 
 
 def _chances(answer: Answer, exceedance: Exceedance) -> str:
-    unit = "storms" if answer.timeline.storms else "observations"
-
     def row(event: str, chance: Chance) -> list[str]:
         period = chance.return_period
-        periods = [f"{_rounded(period)} {unit}" if period else "none"]
+        periods = [f"{_rounded(period)} {answer.unit}" if period else "none"]
         if answer.per_year:
             years = answer.in_years(period)
             periods.append(f"{_rounded(years)} years" if years else "none")
-        return [event, f"{chance.probability:.3g}", *periods, f"{chance.observed:,}"]
+        value = [f"{chance.probability:.3g}"]
+        if answer.level:
+            value.append(f"{chance.lower:.2g} to {chance.upper:.2g}")
+            periods.append(_periods(answer, chance))
+        return [event, *value, *periods, f"{chance.observed:,}"]
 
+    interval = [f"{100 * answer.level:g}% interval"] if answer.level else []
     seen = "storms seen" if answer.timeline.storms else "rows seen"
-    rows = [["", "probability", "return period", *["in years"] * bool(answer.per_year), seen]]
+    years = ["in years"] * bool(answer.per_year)
+    rows = [["", "probability", *interval, "return period", *years, *interval, seen]]
     rows += [row(margin.event, margin.chance) for margin in exceedance.margins]
     if len(exceedance.margins) > 1:
         rows.append(row("at least one", exceedance.at_least_one))
     if exceedance.both:
         rows.append(row("both", exceedance.both))
+    if not exceedance.counted and (limit := exceedance.limit["both"]):
+        rows.append(row("both, by the limit L", limit))
     return _aligned(rows)
+
+
+def _periods(answer: Answer, chance: Chance) -> str:
+    """The interval of a return period, in years where there are times."""
+    ends = (period_of(end) for end in (chance.upper, chance.lower))
+    shortest, longest = (
+        _rounded(period / (answer.per_year or 1), 2) if period else None for period in ends
+    )
+    unit = " years" * bool(answer.per_year)
+    if shortest is None:
+        return "none"
+    return f"{shortest} to {longest}{unit}" if longest else f"{shortest}{unit} or more"
 
 
 def _method(answer: Answer, exceedance: Exceedance) -> str:
     if exceedance.counted:
         return "No level is extreme, so these are the frequencies in the data."
-    return (
-        f"By {answer.extremal_coefficient[0].label}, with generalised Pareto tails fitted to the "
-        f"{exceedance.top:,} most extreme values of each column.\n"
-        "The tails are less certain than L: try another --top to see how much."
+    text = (
+        f"Generalised Pareto tails are fitted to the {exceedance.top:,} most extreme values of "
+        "each column; try another --top too."
     )
+    label = answer.extremal_coefficient[0].label
+    if exceedance.both:
+        text += (
+            f"\nThe last row is the paper's formula, by {label}. "
+            "It is too high if the extremes come apart."
+        )
+    elif len(exceedance.margins) > 2:
+        text += f"\n'At least one' is by the limit L, from {label}."
+    return text
+
+
+def _curve(answer: Answer, curve: ReturnCurve) -> str:
+    names = [name + (" <" if name in answer.table.lower else " >") for name in answer.table.columns]
+    interval = [f"{100 * answer.level:g}% interval of the period"] if answer.level else []
+    rows = [[*names, *interval]]
+    for point in curve.points[:: len(curve.points) // _CURVE_ROWS]:
+        periods = [_periods(answer, point.chance)] if answer.level else []
+        rows.append([*(f"{level:.4g}" for level in point.levels), *periods])
+    return f"Levels that are passed together once in {curve.label}\n{_aligned(rows)}"
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> str:

@@ -1,27 +1,19 @@
-"""The probability that levels are exceeded, with generalised Pareto margins (§5.4)."""
+"""The probability that levels are exceeded, with generalised Pareto margins."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from stdfsim.analysis.answer import Answer
-from stdfsim.arrays import Floats
+from stdfsim.analysis.chance import Chance, chance_of
+from stdfsim.analysis.either_or_both import at_the_levels, by_limit
+from stdfsim.arrays import Mask
 from stdfsim.errors import InputError
-from stdfsim.inference.margins import fit_tail
+from stdfsim.inference.levels import Marginal, share_interval
 from stdfsim.settings import shown
 
 MIN_TOP = 20
-
-
-@dataclass(frozen=True)
-class Chance:
-    probability: float  # for one observation
-    observed: int  # rows of the data in which it happened
-
-    @property
-    def return_period(self) -> float | None:
-        return 1 / self.probability if self.probability > 1e-300 else None
 
 
 @dataclass(frozen=True)
@@ -48,6 +40,7 @@ class Exceedance:
     margins: list[Margin]
     at_least_one: Chance
     both: Chance | None  # for two columns
+    limit: dict[str, Chance | None]  # the same two events by the paper's formula (§5.4)
 
     @property
     def counted(self) -> bool:
@@ -59,62 +52,64 @@ def default_top(n: int) -> int:
     return max(MIN_TOP, min(n // 5, round(2 * n ** (2 / 3))))
 
 
-def exceedance(answer: Answer, levels: Mapping[int, float], top: int | None = None) -> Exceedance:
-    table, n = answer.table, answer.sample.n
+def marginals(
+    answer: Answer, columns: Sequence[int], top: int | None, flag: str
+) -> tuple[int, list[Marginal]]:
+    """The number of values that each tail is fitted to, and the columns' laws."""
+    n = answer.sample.n
     if n < 2 * MIN_TOP:
-        raise InputError(f"--exceed needs at least {2 * MIN_TOP} rows to fit the tails, not {n}")
+        raise InputError(f"{flag} needs at least {2 * MIN_TOP} rows to fit the tails, not {n}")
     top = default_top(n) if top is None else top
     if not MIN_TOP <= top < n:
         raise InputError(f"--top should be from {MIN_TOP} to {n - 1}, not {top}")
+    laws = []
+    for j in columns:
+        try:
+            laws.append(Marginal(answer.sample, j, top, answer.runs))
+        except InputError as error:
+            name = shown(answer.table.columns[j])
+            raise InputError(f"{flag}: column {name} has too many ties: {error}") from None
+    return top, laws
 
-    margins, beyond = [], []
-    for j, level in levels.items():
-        name, column = table.columns[j], table.values[:, j]
-        sign = -1 if name in table.lower else 1
-        beyond.append(column > sign * level)
-        margins.append(_margin(name, column, sign, level, top))
-    p = np.array([margin.chance.probability for margin in margins])
-    seen_any, seen_all = int(np.any(beyond, axis=0).sum()), int(np.all(beyond, axis=0).sum())
 
-    if all(margin.counted for margin in margins):
-        p_any, p_both = seen_any / n, seen_all / n
+def exceedance(answer: Answer, levels: Mapping[int, float], top: int | None = None) -> Exceedance:
+    columns = list(levels)
+    top, laws = marginals(answer, columns, top, "--exceed")
+    margins = [_margin(answer, j, law, levels[j]) for j, law in zip(columns, laws, strict=True)]
+    beyond = answer.table.values[:, columns] > answer.table.signs[columns] * list(levels.values())
+    either, both = beyond.any(axis=1), beyond.all(axis=1) if len(columns) == 2 else None
+
+    found: tuple[Chance, Chance | None]
+    limit: tuple[Chance, Chance | None]
+    if len(columns) == 1:
+        found = limit = margins[0].chance, None
+    elif all(margin.counted for margin in margins):
+        found = limit = _counted(answer, either), None if both is None else _counted(answer, both)
     else:
-        p_any, p_both = _joint(answer, list(levels), p)
-    both = Chance(p_both, seen_all) if len(margins) == 2 else None
-    return Exceedance(top, margins, Chance(p_any, seen_any), both)
+        chances = [margin.chance for margin in margins]
+        found = limit = by_limit(answer, columns, chances, either, both)
+        if both is not None:
+            found = at_the_levels(answer, columns, chances, either, both)
+    return Exceedance(top, margins, *found, {"at_least_one": limit[0], "both": limit[1]})
 
 
-def _margin(name: str, column: Floats, sign: int, level: float, top: int) -> Margin:
-    try:
-        tail = fit_tail(column, top)
-    except InputError as error:
-        raise InputError(f"--exceed: column {shown(name)} has too many ties: {error}") from None
-    observed = int((column > sign * level).sum())
-    counted = bool(sign * level < tail.threshold)
-    probability = observed / len(column) if counted else tail.survival(sign * level)
+def _margin(answer: Answer, j: int, law: Marginal, level: float) -> Margin:
+    sign = int(answer.table.signs[j])
+    high = sign * level
+    ends = law.interval(np.array([high]), answer.level)[:, 0] if answer.level else None
     return Margin(
-        column=name,
+        column=answer.table.columns[j],
         lower_tail=sign < 0,
         level=level,
-        chance=Chance(probability, observed),
-        counted=counted,
-        threshold=sign * tail.threshold + 0.0,
-        scale=float(tail.scale),
-        shape=float(tail.shape),
+        chance=chance_of(law.survival(high), law.values > high, ends),
+        counted=bool(high < law.tail.threshold),
+        threshold=sign * law.tail.threshold + 0.0,
+        scale=float(law.tail.scale),
+        shape=float(law.tail.shape),
     )
 
 
-def _joint(answer: Answer, columns: list[int], p: Floats) -> tuple[float, float]:
-    """P(at least one) = L(p), and for two columns P(both), kept within what L allows.
-
-    Extremes are no less dependent than independent ones. That bound moves a small probability
-    only by a term of second order, but keeps a large one under 1 and P(both) above 0.
-    """
-    total = float(p.sum())
-    if np.count_nonzero(p) < 2:
-        return total, 0.0
-    stdf = total * answer.headline.evaluate(answer.sample_of(columns), p[None] / total).item()
-    with np.errstate(divide="ignore"):
-        independent = -np.expm1(np.log1p(-p).sum())
-    p_any = max(min(stdf, independent), p.max())
-    return float(p_any), float(np.clip(total - p_any, p.prod(), p.min()))
+def _counted(answer: Answer, happened: Mask) -> Chance:
+    level = answer.level
+    ends = share_interval(answer.sample, happened, level, answer.runs) if level else None
+    return chance_of(happened.mean(), happened, ends)

@@ -1,4 +1,4 @@
-"""Four pictures of the tail dependence of a pair of columns."""
+"""Pictures of the tail dependence of a pair of columns."""
 
 from pathlib import Path
 
@@ -8,12 +8,14 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from stdfsim.analysis.answer import Answer
+from stdfsim.analysis.joint_panels import draw_chi, draw_return_curve
+from stdfsim.analysis.return_curve import ReturnCurve
 from stdfsim.analysis.series_panel import draw_series
 from stdfsim.arrays import Floats, pickands_grid
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
 from stdfsim.estimators import ESTIMATORS, Estimator
-from stdfsim.inference.interval import interval_of
+from stdfsim.inference.interval import MIN_ROWS, interval_of
 from stdfsim.output.escaping import terminal_text
 from stdfsim.output.style import COLOURS, FORMATS, house_style, save
 
@@ -34,15 +36,15 @@ def check_destination(path: Path) -> None:
         raise InputError(f"--plot {path}: there is no folder {path.parent}")
 
 
-def save_plot(answer: Answer, path: Path) -> None:
+def save_plot(answer: Answer, path: Path, curve: ReturnCurve | None = None) -> None:
     with house_style():
         try:
-            save(draw(answer), path)
+            save(draw(answer, curve), path)
         except OSError as error:
             raise InputError(f"--plot {path}: cannot be written: {error.strerror}") from None
 
 
-def draw(answer: Answer) -> Figure:
+def draw(answer: Answer, curve: ReturnCurve | None = None) -> Figure:
     """The first two columns, by the first estimator."""
     sample = answer.sample_of((0, 1))
     names = [_name(answer, name) for name in answer.table.columns[:2]]
@@ -52,14 +54,17 @@ def draw(answer: Answer) -> Figure:
         rows = interval_of(answer.headline, sample, _GRID, answer.level, answer.runs)
         pickands, band = rows[0][0], (rows[1][0], rows[2][0])
 
-    series = answer.timeline.series
-    figure = Figure(figsize=(8.4, 11 if series else 8))
-    grid = figure.add_gridspec(
-        3 if series else 2, 2, height_ratios=[1, 1, 0.75][: 2 + bool(series)]
-    )
+    series, joint = answer.timeline.series, sample.n >= MIN_ROWS
+    heights = [1, 1] + [1] * joint + [0.8] * bool(series)
+    figure = Figure(figsize=(8.4, 0.8 + 3.3 * sum(heights)))
+    grid = figure.add_gridspec(len(heights), 2, height_ratios=heights)
     ranks, against_k, function, q_curve = (figure.add_subplot(grid[i]) for i in range(4))
+    if joint:
+        draw_chi(figure.add_subplot(grid[2, 0] if curve else grid[2, :]), answer, sample)
+    if curve:
+        draw_return_curve(figure.add_subplot(grid[2, 1]), answer, curve, names)
     if series:
-        strips = [figure.add_subplot(place) for place in grid[2, :].subgridspec(2, 1)]  # type: ignore[attr-defined]
+        strips = [figure.add_subplot(place) for place in grid[-1, :].subgridspec(2, 1)]  # type: ignore[attr-defined]
         draw_series(strips, series, answer.timeline.storms, answer.table.signs, names)
     _ranks(ranks, sample, names)
     _against_k(against_k, sample, answer.headline, pickands, band)

@@ -8,6 +8,7 @@ import numpy as np
 from stdfsim.arrays import Floats
 from stdfsim.errors import InputError, suggest
 from stdfsim.estimators import ESTIMATORS, Estimator
+from stdfsim.limits import MAX_GRID
 from stdfsim.series.options import RecordOptions
 from stdfsim.settings import SettingsError, parse_number, shown, validate
 from stdfsim.tables.table import Table
@@ -52,10 +53,29 @@ def parse_points(texts: Sequence[str], columns: Sequence[str]) -> Floats:
 
 def parse_level(text: str) -> float:
     """A confidence level, as 0.95 or 95%."""
-    level = _number("--level", text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    level = _share("--level", text)
     if not 0 < level < 1:
         raise InputError(f"--level should be between 0 and 1, such as 0.95, not {text}")
     return level
+
+
+def parse_rarities(texts: Sequence[str]) -> list[float]:
+    """Each as 0.01, 1% or 1/100."""
+    rarities = []
+    for word in split_lists(texts):
+        rarities.append(_share("--rarity", word))
+        if not _SMALLEST <= rarities[-1] < 1:
+            raise InputError(f"--rarity should be between 0 and 1, such as 0.001, not {word}")
+    if len(rarities) > MAX_GRID:
+        raise InputError(f"--rarity: {len(rarities):,} values are past the limit of {MAX_GRID:,}")
+    return list(dict.fromkeys(rarities))
+
+
+def parse_period(text: str) -> float:
+    period = _number("--return-curve", text)
+    if not 0 < period <= _LARGEST:
+        raise InputError(f"--return-curve should be a period, such as 100, not {text}")
+    return period
 
 
 def parse_exceed(texts: Sequence[str], table: Table) -> dict[int, float]:
@@ -111,6 +131,10 @@ def _settings(pairs: Iterable[str]) -> dict[str, str | list[str]]:
             raise InputError(f"the setting {shown(key)} is given twice")
         settings[key] = value.split(",") if key == "k" and "," in value else value
     return settings
+
+
+def _share(where: str, word: str) -> float:
+    return _number(where, word.removesuffix("%")) / (100 if word.endswith("%") else 1)
 
 
 def _number(where: str, word: str) -> float:

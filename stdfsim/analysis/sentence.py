@@ -1,38 +1,80 @@
-"""What the answer means, in one sentence for a reader who does not know L."""
+"""What the answer means, in a few words for a reader who knows no extreme value theory."""
 
 from collections.abc import Callable
 
 from stdfsim.analysis.answer import Answer, Estimate
+from stdfsim.analysis.rarity import AtRarities, Figure, falls, percent
 
 
 def sentence(answer: Answer) -> str:
-    doubt = ", but the data are also consistent with extremes that come apart far in the tail"
-    meaning = _of_pair(answer) if answer.sample.d == 2 else _of_many(answer)
-    return f"{meaning}{doubt if answer.near_independence else ''}."
+    if answer.sample.d > 2:
+        return _of_many(answer)
+    if answer.at_rarities is None:
+        return f"{answer.sample.n} rows are too few to say how often both columns are extreme."
+    return f"{_at_a_level(answer, answer.at_rarities)} {_heading(answer, answer.at_rarities)}"
 
 
-def _of_pair(answer: Answer) -> str:
+def share(chi: float) -> str:
+    """A conditional probability, which rounding must not turn into never or always."""
+    if 0.995 <= chi < 1:
+        return "99%"
+    return f"{chi:.0%}" if chi >= 0.0095 or chi == 0 else percent(float(f"{chi:.1g}"))
+
+
+def _at_a_level(answer: Answer, found: AtRarities) -> str:
     first, second = answer.table.columns
-    one, other = ("low" if name in answer.table.lower else "high" for name in (first, second))
-    # An estimate that is not clipped can leave the range of a probability.
-    share, span = _figures(answer, answer.chi[0], lambda chi: f"{min(max(chi, 0), 1):.0%}")
+    one, other = (_end(answer, name) for name in (first, second))
+    chi = found.chi[0]
+    too = "is too" if one == other else f"is among its {other} {percent(chi.p)}"
     return (
-        f"When {first} is extremely {one}, {second} is extremely {other} as well about "
-        f"{share} of the time{span}"
+        f"When {first} is among its {one} {percent(chi.p)}, {second} {too} {_about(chi.value)} of "
+        f"the time{_span(answer, chi, _end_share)}; for unrelated columns it would be "
+        f"{percent(chi.p)}."
     )
+
+
+def _heading(answer: Answer, found: AtRarities) -> str:
+    near, far = found.chi[0].value, found.further
+    span = _span(answer, far, _end_share, named=False)
+    where = f"At the {_end(answer, answer.table.columns[0])} {percent(far.p)}"
+    if found.grows:
+        verb, beyond = "is", "it has been rising with the level, and may be higher"
+    elif falls(near, far.value):
+        verb, beyond = "falls to", "further out it may level off, or fade to nothing"
+    elif falls(far.value, near):
+        verb, beyond = "rises to", "further out it may hold, or fade"
+    else:
+        verb, beyond = "is still", "further out it may hold, or fade"
+    return f"{where} that {verb} {_about(far.value)}{span}; {beyond}."
 
 
 def _of_many(answer: Answer) -> str:
-    d = answer.sample.d
-    count, span = _figures(answer, answer.extremal_coefficient[0], lambda theta: f"{theta:.1f}")
+    d, theta = answer.sample.d, answer.extremal_coefficient[0]
+    doubt = ", but the data are also consistent with extremes that come apart far in the tail"
     return (
-        f"In their extremes the {d} columns act like about {count} independent ones{span}, "
-        f"where 1 means always together and {d} never"
+        f"In their extremes the {d} columns act like about {theta.value:.1f} independent ones"
+        f"{_span(answer, theta, '{:.1f}'.format)}, where 1 means always together and {d} never"
+        f"{doubt if answer.near_independence else ''}."
     )
 
 
-def _figures(answer: Answer, estimate: Estimate, write: Callable[[float], str]) -> tuple[str, str]:
-    if answer.level is None or estimate.lower is None or estimate.upper is None:
-        return write(estimate.value), ""
-    ends = f"{write(estimate.lower)} to {write(estimate.upper)}"
-    return write(estimate.value), f" ({100 * answer.level:g}% interval: {ends})"
+def _end(answer: Answer, column: str) -> str:
+    return "lowest" if column in answer.table.lower else "highest"
+
+
+def _about(chi: float) -> str:
+    return "under 0.01%" if chi < 1e-4 else f"about {share(chi)}"
+
+
+def _end_share(chi: float) -> str:
+    """Of an interval, whose digits need not go as far down as an estimate's."""
+    return "0%" if chi < 5e-5 else share(chi)
+
+
+def _span(
+    answer: Answer, figure: Estimate | Figure, write: Callable[[float], str], named: bool = True
+) -> str:
+    if answer.level is None or figure.lower is None or figure.upper is None:
+        return ""
+    name = f"{100 * answer.level:g}% interval: " * named
+    return f" ({name}{write(figure.lower)} to {write(figure.upper)})"

@@ -103,9 +103,21 @@ def estimate(
         Words,
         _option(_ESTIMATES, "A=10,B=0.9", "Give the probability that these levels are exceeded."),
     ] = None,
+    rarity: Annotated[
+        Words,
+        _option(_ESTIMATES, "P,P", "Give χ at these shares of the top rows. Default: 0.01,0.001."),
+    ] = None,
+    return_curve: Annotated[
+        str | None,
+        _option(
+            _ESTIMATES,
+            "PERIOD",
+            "Give the levels passed together once in so many years (without times, observations).",
+        ),
+    ] = None,
     top: Annotated[
         int | None,
-        _option(_ESTIMATES, "COUNT", "For --exceed, fit each column's tail to this many values."),
+        _option(_ESTIMATES, "COUNT", "Fit each column's tail to this many values."),
     ] = None,
     format: Annotated[
         Format, typer.Option(case_sensitive=False, help="How to print.", rich_help_panel=_OUTPUT)
@@ -116,8 +128,8 @@ def estimate(
 ) -> None:
     """Estimate how the extremes of your own data depend on one another.
 
-    Prints L, the extremal coefficient and χ, with intervals. Rows without times are assumed
-    independent.
+    Prints L, the extremal coefficient and χ, in the limit and at stated rarities, with intervals.
+    Rows without times are assumed independent.
 
     Example: stdfsim estimate storms.csv --columns wave,surge --exceed wave=10,surge=0.9
     """
@@ -125,8 +137,8 @@ def estimate(
         raise InputError("give one FILE or more (or - for standard input), or else --dataset")
     if dataset and (sheet or table or decimal):
         raise InputError("--sheet, --table and --decimal are for a FILE, not for --dataset")
-    if top is not None and not exceed:
-        raise InputError("--top has no effect without --exceed")
+    if top is not None and not exceed and return_curve is None:
+        raise InputError("--top has no effect without --exceed or --return-curve")
 
     from stdfsim.analysis import request
     from stdfsim.analysis.answer import analyse
@@ -134,6 +146,7 @@ def estimate(
     from stdfsim.analysis.display import as_table
     from stdfsim.analysis.exceedance import exceedance
     from stdfsim.analysis.export import as_csv, as_json
+    from stdfsim.analysis.return_curve import curve_of
     from stdfsim.counting.compiling import compile_kernels
     from stdfsim.output.escaping import terminal_text
     from stdfsim.series.record import read_record
@@ -143,6 +156,8 @@ def estimate(
 
     estimators = request.build_estimators(estimator or (), k, settings or ())
     confidence = request.parse_level(level)
+    rarities = request.parse_rarities(rarity or ())
+    period = None if return_curve is None else request.parse_period(return_curve)
     if plot:
         from stdfsim.analysis.plot import check_destination, save_plot
 
@@ -175,14 +190,16 @@ def estimate(
             confidence if interval else None,
             record.timeline,
             advance,
+            rarities,
         )
     chances = exceedance(answer, levels, top) if levels else None
+    curve = curve_of(answer, period, top) if period else None
     write = {Format.table: as_table, Format.json: as_json, Format.csv: as_csv}[format]
-    print(write(answer, chances), end="", flush=True)
-    for caution in cautions(answer, chances):
+    print(write(answer, chances, curve), end="", flush=True)
+    for caution in cautions(answer, chances, curve):
         notify(f"Warning: {caution}")
     if plot:
-        save_plot(answer, plot)
+        save_plot(answer, plot, curve)
         notify(f"Wrote {plot}")
 
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdfsim.arrays import Floats
+from stdfsim.arrays import Floats, Mask
 from stdfsim.inference.anchors import Routes
 from stdfsim.inference.confidence import wilson
 
-# The log of the fall from the anchor may be changed by this share, by borrowing from L or the rarer anchor.
+# Borrowing from L or the rarer anchor may change the log of the fall from the anchor by this share.
 _LEEWAY = 0.3
 # No sample is large enough to show that the slope stays as it is.
 _LEAST_DRIFT = 0.03
@@ -30,10 +30,9 @@ class Constants(NamedTuple):
     rise: float = 1.02
     # Of the interval:
     noise: float = 1.05
-    drift: float = 1.0
-    upward: float = 0.38
-    collapse: float = 11.83
-    headroom: float = 0.0
+    drift: float = 0.98
+    upward: float = 0.39
+    collapse: float = 11.95
 
 
 FITTED = Constants()
@@ -100,6 +99,11 @@ def hill_error(diagonal: Diagonal, inflation: float) -> Floats:
     return (1 + diagonal.hill) * np.sqrt(inflation / diagonal.rows)
 
 
+def grows(diagonal: Diagonal, inflation: float) -> Mask:
+    """Whether χ(p) plainly rises into the tail, which the extrapolation does not follow."""
+    return diagonal.hill < -2 * hill_error(diagonal, inflation) * np.sqrt(1.1 - diagonal.chi)
+
+
 def log_ends(
     value: Floats,
     routes: Routes,
@@ -120,8 +124,8 @@ def log_ends(
     power = c.collapse * np.clip(slope(diagonal, c), 1e-6, 1) ** 2 + 1e-6
     with np.errstate(divide="ignore"):
         collapsed = np.log(np.maximum(1 - power * beyond, 0)) / power + beyond
-    # χ(p) passes its level at the anchor only as far as Hill's slope may be under 0.
-    growth = np.maximum(z * hill_error(diagonal, inflation) / 2 - diagonal.hill, 0)
-    ceiling = np.maximum(routes.scaled, value) + above + c.headroom * growth * distance
+    # χ(p) stays near or under its level at the anchor, unless it is seen to rise.
+    ceiling = np.maximum(routes.scaled, value) + above
     upper = np.minimum(value + np.hypot(above, c.upward * beyond), ceiling)
+    upper = upper - grows(diagonal, inflation) * diagonal.hill * distance
     return value - down + collapsed, np.minimum(upper, routes.log_rarer)

@@ -84,9 +84,7 @@ class JointTail:
         return float(value), float(lower), float(upper)
 
     def grows(self, runs: Ints | None = None) -> bool:
-        """Whether χ(p) plainly rises into the tail, which the extrapolation does not follow."""
-        error = extrapolation.hill_error(self.diagonal, self._tail_inflation(runs))
-        return bool(self.diagonal.hill < -1.5 * error)
+        return bool(extrapolation.grows(self.diagonal, self._tail_inflation(runs)))
 
     def _count(self, p: Floats) -> int:
         first, second = np.floor(self._sample.n * p * (1 + 2e-12)).astype(np.int64)

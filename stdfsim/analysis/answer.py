@@ -13,7 +13,7 @@ from stdfsim.counting.second_order import pooled_rho
 from stdfsim.errors import InputError
 from stdfsim.estimators import Estimator
 from stdfsim.estimators.auto import near_independence
-from stdfsim.inference.interval import MIN_ROWS, interval_of
+from stdfsim.inference.interval import interval_of
 from stdfsim.series.timeline import Timeline
 from stdfsim.settings import SettingsError
 from stdfsim.tables.table import Table
@@ -64,7 +64,7 @@ class Answer:
     estimates: list[Estimate]
     extremal_coefficient: list[Estimate]
     chi_matrix: Floats
-    at_rarities: AtRarities | None  # for two columns with enough rows
+    at_rarities: AtRarities | None  # for two columns
     parameters: list[Fitted]
 
     @property
@@ -109,9 +109,9 @@ def analyse(
         except SettingsError as error:
             raise InputError(f"{estimator.name}: {error}") from None
     sample = Sample(table.values)
-    joint = sample.d == 2 and sample.n >= MIN_ROWS
+    joint = sample.d == 2
     if rarities and not joint:
-        raise InputError(f"--rarity needs two columns and {MIN_ROWS} rows; choose with --columns")
+        raise InputError("--rarity needs two columns; choose them with --columns")
     x = np.vstack([points, [1] * sample.d])
     *at_points, at_ones = _estimates(sample, estimators, x, level, timeline.runs)
     headline = _at_first_k(estimators[0], sample.n)

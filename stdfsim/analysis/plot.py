@@ -15,7 +15,7 @@ from stdfsim.arrays import Floats, pickands_grid
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
 from stdfsim.estimators import ESTIMATORS, Estimator
-from stdfsim.inference.interval import MIN_ROWS, interval_of
+from stdfsim.inference.interval import interval_of
 from stdfsim.output.escaping import terminal_text
 from stdfsim.output.style import COLOURS, FORMATS, house_style, save
 
@@ -54,13 +54,12 @@ def draw(answer: Answer, curve: ReturnCurve | None = None) -> Figure:
         rows = interval_of(answer.headline, sample, _GRID, answer.level, answer.runs)
         pickands, band = rows[0][0], (rows[1][0], rows[2][0])
 
-    series, joint = answer.timeline.series, sample.n >= MIN_ROWS
-    heights = [1, 1] + [1] * joint + [0.8] * bool(series)
+    series = answer.timeline.series
+    heights = [1, 1, 1] + [0.8] * bool(series)
     figure = Figure(figsize=(8.4, 0.8 + 3.3 * sum(heights)))
     grid = figure.add_gridspec(len(heights), 2, height_ratios=heights)
     ranks, against_k, function, q_curve = (figure.add_subplot(grid[i]) for i in range(4))
-    if joint:
-        draw_chi(figure.add_subplot(grid[2, 0] if curve else grid[2, :]), answer, sample)
+    draw_chi(figure.add_subplot(grid[2, 0] if curve else grid[2, :]), answer, sample)
     if curve:
         draw_return_curve(figure.add_subplot(grid[2, 1]), answer, curve, names)
     if series:

@@ -7,10 +7,8 @@ from stdfsim.analysis.rarity import AtRarities, Figure, falls, percent
 
 
 def sentence(answer: Answer) -> str:
-    if answer.sample.d > 2:
-        return _of_many(answer)
     if answer.at_rarities is None:
-        return f"{answer.sample.n} rows are too few to say how often both columns are extreme."
+        return _of_many(answer)
     return f"{_at_a_level(answer, answer.at_rarities)} {_heading(answer, answer.at_rarities)}"
 
 
@@ -40,7 +38,7 @@ def _heading(answer: Answer, found: AtRarities) -> str:
     if found.grows:
         verb, beyond = "is", "it has been rising with the level, and may be higher"
     elif falls(near, far.value):
-        verb, beyond = "falls to", "further out it may level off, or fade to nothing"
+        verb, beyond = "falls to", "further out it may level off, or the extremes may come apart"
     elif falls(far.value, near):
         verb, beyond = "rises to", "further out it may hold, or fade"
     else:

@@ -22,4 +22,4 @@ def wilson(share: Floats | float, trials: Floats | float, z: float) -> Floats:
     """The lower and upper ends of Wilson's interval for a binomial share."""
     successes = share * trials
     outer = successes + z**2 / 2 + z * np.sqrt(successes * (1 - share) + z**2 / 4)
-    return np.array([share * successes / outer, outer / (trials + z**2)])
+    return np.array([share * successes / outer, np.minimum(outer / (trials + z**2), 1)])

@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import stdfsim
 from stdfsim.analysis.cautions import cautions
-from stdfsim.analysis.sentence import sentence
+from stdfsim.analysis.sentence import sentence, share
 from stdfsim.errors import InputError
 
 
@@ -54,9 +56,10 @@ def test_an_estimator_that_does_not_fit_the_data(answer, data, options, cause):
 
 def test_sentences(answer, data):
     pair = answer(data[:, :2] * [1, -1], lower=["b"])
-    assert sentence(pair) == (
-        "When a is extremely high, b is extremely low as well about "
-        f"{answer(data[:, :2]).chi[0].value:.0%} of the time."
+    near, far = stdfsim.joint_probability(data[:, :2], [[0.01] * 2, [0.001] * 2])[0] / [0.01, 0.001]
+    assert sentence(pair).startswith(
+        f"When a is among its highest 1%, b is among its lowest 1% about {near:.0%} of the time; "
+        f"for unrelated columns it would be 1%. At the highest 0.1% that is still about {far:.0%};"
     )
     assert "3 columns act like about 1.7 independent ones (95% interval: 1." in sentence(
         answer(data, level=0.95)
@@ -72,3 +75,26 @@ def test_cautions(answer, data):
     independent = answer(np.random.default_rng(0).normal(size=(1000, 2)))
     assert "asymptotic independence" in cautions(independent)[0]
     assert "come apart" in sentence(independent)
+
+
+def test_strong_dependence_is_never_called_near_independence(answer):
+    values = stdfsim.make_model("gaussian", theta=0.99).sample(1000, np.random.default_rng(0))
+    flagged = replace(answer(values), near_independence=True)
+    assert flagged.chi[0].value > 0.8
+    assert "independen" not in " ".join([sentence(flagged), *cautions(flagged)])
+
+
+def test_a_dependence_that_grows_is_warned_of(answer):
+    rng = np.random.default_rng(0)
+    values = rng.random((3000, 2)) + (rng.random(3000) < 0.02)[:, None] * rng.random((3000, 1)) * 50
+    result = answer(values, level=0.95)
+    assert any("grows" in caution for caution in cautions(result))
+    assert "may be higher" in sentence(result)
+    assert result.at_rarities.chi[1].upper > 0.95
+
+
+@pytest.mark.parametrize(
+    ("chi", "words"), [(0, "0%"), (0.00042, "0.04%"), (0.126, "13%"), (0.999, "99%"), (1, "100%")]
+)
+def test_a_share_is_not_rounded_to_never_or_always(chi, words):
+    assert share(chi) == words

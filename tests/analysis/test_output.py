@@ -4,6 +4,7 @@ import json
 import pytest
 from matplotlib.text import Text
 
+import stdfsim
 from stdfsim.analysis.display import as_table
 from stdfsim.analysis.exceedance import exceedance
 from stdfsim.analysis.export import as_csv, as_json
@@ -30,6 +31,26 @@ def test_the_three_formats_give_the_same_figures(answer, data):
     assert (rows["probability_both"]["columns"], rows["probability_both"]["x"]) == ("a|b", "6|7")
     assert f"{both['probability']:.3g}" in text.split("\nboth")[1]
     assert document["summary"] in text
+    assert float(rows["return_period_both"]["lower"]) == 1 / both["upper"]
+    limit = document["exceedance"]["limit"]["both"]["probability"]
+    assert float(rows["probability_both_limit"]["value"]) == limit
+    for key, figure in (("chi_at", document["chi_at"][-1]), ("eta", document["eta"])):
+        value, lower, upper = (figure[end] for end in ("value", "lower", "upper"))
+        assert [float(rows[key][end]) for end in ("value", "lower", "upper")] == [
+            value,
+            lower,
+            upper,
+        ]
+        assert f"{value:.3f}      {lower:.3f} to {upper:.3f}" in text
+    assert [chi["p"] for chi in document["chi_at"]] == [0.01, float(rows["chi_at"]["x"])]
+
+
+def test_fitted_parameters_are_printed(answer, data):
+    result = answer(data[:, :2], estimator=["parametric"], k="100")
+    (fitted,) = json.loads(as_json(result, None))["parameters"]
+    assert fitted["value"] == pytest.approx(0.5, abs=0.1)
+    assert f"k = 100: s = {fitted['value']:.3g}" in as_table(result, None)
+    assert "\nparameter_s," in as_csv(result, None)
 
 
 def test_an_impossible_event_is_valid_json(answer, data):
@@ -61,7 +82,9 @@ def test_the_plot_takes_any_names(answer, data, tmp_path):
 def test_the_plot_shows_the_estimates(answer, data):
     result = answer(data[:, :2], level=0.9)
     figure = draw(result)
-    _, _, pickands, q_curve = figure.axes
+    _, _, pickands, q_curve, chi = figure.axes
+    p, drawn = chi.lines[1].get_xydata()[30]
+    assert drawn * p == pytest.approx(stdfsim.joint_probability(data[:, :2], [p, p])[0].item())
     centre = result.estimates[0].value
     assert pickands.lines[0].get_xydata()[15] == pytest.approx([0.5, centre])
     assert q_curve.lines[0].get_xydata()[15] == pytest.approx([0.5 / centre] * 2)

@@ -8,7 +8,7 @@ import pytest
 
 RELEASED = Path(__file__).parents[1] / "store" / "released" / "release1"
 ARGUMENTS = ["--at", "0.5,0.5", "--at", "1,3", "--exceed", "x1=20,x2=25"]
-# Wording may change, and the chances of --exceed have their own tests.
+# Wording may change, and the joint chances of --exceed are now under `limit`.
 FREE = {"summary", "warnings", "probability", "return_period"}
 
 
@@ -26,7 +26,13 @@ def assert_holds(new, old):
 
 def test_json(cli):
     done = cli("estimate", RELEASED / "sample.csv", *ARGUMENTS, "--format", "json")
-    assert_holds(json.loads(done.stdout), json.loads((RELEASED / "estimate.json").read_text()))
+    new, old = json.loads(done.stdout), json.loads((RELEASED / "estimate.json").read_text())
+    assert_holds(new, old)
+    now, then = new["exceedance"], old["exceedance"]
+    events = [(now["limit"][event], then[event]) for event in ("at_least_one", "both")]
+    for found, released in [*events, *zip(now["margins"], then["margins"], strict=True)]:
+        for key in ("probability", "observed", "return_period"):
+            assert found[key] == pytest.approx(released[key], rel=1e-7)
 
 
 @pytest.mark.slow

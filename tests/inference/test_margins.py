@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import genpareto
 
 import stdfsim
-from stdfsim.inference.margins import Tail, fit_tail
+from stdfsim.inference.margins import Tail, fit_tail, survival_interval
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 
@@ -50,3 +50,20 @@ def test_values_tied_with_the_threshold_are_not_excesses():
     assert fit_tail(np.r_[np.zeros(90), 1:11], 50).share == 0.1
     with pytest.raises(stdfsim.InputError, match="3 different values"):
         fit_tail(np.r_[np.zeros(90), np.ones(10)], 50)
+
+
+@pytest.mark.parametrize("shape", [-0.3, 0.0, 0.5])
+def test_the_interval_is_that_of_the_profile_likelihood(shape):
+    excesses = genpareto.rvs(shape, size=150, random_state=1)
+    # With one row below the threshold, the share above it has next to no error.
+    column = np.append(excesses, 0)
+    tail, level = fit_tail(column, 150), np.quantile(excesses, 0.97)
+    shapes, scales = np.meshgrid(
+        tail.shape + np.linspace(-0.4, 0.4, 121), tail.scale * np.geomspace(0.6, 1.6, 121)
+    )
+    likelihood = genpareto.logpdf(excesses[:, None, None], shapes, scale=scales).sum(axis=0)
+    likely = 2 * (likelihood.max() - likelihood) <= 1.96**2
+    survivals = tail.share * genpareto.sf(level, shapes[likely], scale=scales[likely])
+    ends = survival_interval(column, tail, np.array([level]), 1.96)
+    assert np.ravel(ends) == pytest.approx([survivals.min(), survivals.max()], rel=0.03)
+    assert tail.level(tail.survival(level)) == pytest.approx(level)

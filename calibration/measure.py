@@ -1,0 +1,120 @@
+"""The figures of the manual that need more than the runner: python -m calibration.measure.
+
+They are the coverage on series, the error of `--exceed`, and how often `estimate` warns.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+from scipy.signal import lfilter
+from scipy.special import ndtri
+
+import stdfsim
+from stdfsim.analysis.answer import Answer, analyse
+from stdfsim.analysis.cautions import cautions
+from stdfsim.analysis.exceedance import exceedance
+from stdfsim.arrays import Floats
+from stdfsim.estimators import ESTIMATORS
+from stdfsim.models import Model
+from stdfsim.models.population import joint_share
+from stdfsim.tables.table import Table
+
+REPLICATES = 300
+_RUN_IN = 500
+Draw = Callable[[int, np.random.Generator], Floats]
+
+
+def autoregression(model: Model, phi: float) -> Draw:
+    return lambda n, rng: lfilter([1], [1, -phi], model.sample(n + _RUN_IN, rng), axis=0)[_RUN_IN:]
+
+
+def storms(model: Model, length: int) -> Draw:
+    def draw(n: int, rng: np.random.Generator) -> Floats:
+        return maximum_filter1d(model.sample(n + 2 * length, rng), length, axis=0)[length:-length]
+
+    return draw
+
+
+def series() -> Iterator[tuple[str, Model, Draw]]:
+    """Each has the L of its noise."""
+    student = stdfsim.make_model("student", nu=2)
+    logistic = stdfsim.make_model("logistic", s=0.6)
+    yield "independent rows", student, student.sample
+    for phi in (0.8, 0.97):
+        yield f"autoregression {phi}", student, autoregression(student, phi)
+    for length in (6, 24):
+        yield f"moving maxima {length}", logistic, storms(logistic, length)
+
+
+def on_series() -> None:
+    print("Series, n: coverage of L(½, ½) without and with series=True, its width; then χ(0.002)")
+    x, p = [0.5, 0.5], np.array([[0.002, 0.002]])
+    for name, model, draw in series():
+        rng = np.random.default_rng(2)
+        truth = np.array([[model.stdf(x)], joint_share(draw(5_000_000, rng), p) / 0.002])
+        for n in (1000, 5000):
+            ends = np.empty((REPLICATES, 2, 2, 2))
+            for each in ends:
+                data = draw(n, rng)
+                for flag in (0, 1):
+                    ordered = bool(flag)
+                    each[0, flag] = np.ravel(stdfsim.confidence_interval(data, x, series=ordered))
+                    each[1, flag] = np.ravel(stdfsim.joint_probability(data, p, series=ordered)[1:])
+            ends[:, 1] /= 0.002
+            covered = ((ends[..., 0] <= truth) & (truth <= ends[..., 1])).mean(axis=0)
+            widths = np.ptp(ends[:, :, 1], axis=-1).mean(axis=0)
+            print(f"{name:20}{n:6}", np.column_stack([covered, widths]).ravel().round(2))
+
+
+def answers(model: Model, n: int) -> Iterator[Answer]:
+    rng, estimators = np.random.default_rng(2), [ESTIMATORS.build("ring_agg")]
+    names = ("a", "b")
+    for _ in range(REPLICATES):
+        table = Table("sample", names, model.sample(n, rng), 0, (), {}, (), (), names, (0, 1))
+        yield analyse(table, estimators, np.ones((1, 2)), 0.95)
+
+
+def of_exceed() -> None:
+    print("--exceed at one in 5000 from 3000 rows: median of P(both) over the rarer margin against")
+    print("the truth, the same by the limit; coverage of a margin, at least one, and both")
+    p = 1 / 5000
+    for model, level in (
+        (stdfsim.make_model("gaussian", theta=0.7), -ndtri(p)),
+        (stdfsim.make_model("logistic", s=0.6), -np.log(-np.log1p(-p))),
+        (stdfsim.make_model("bpii", beta=3), 1 / p - 1),
+    ):
+        both, ratios, covered = float(np.asarray(model.joint_survival([p, p]))), [], []
+        for answer in answers(model, 3000):
+            found = exceedance(answer, {0: level, 1: level})
+            events = (found.margins[0].chance, found.at_least_one, found.both, found.limit["both"])
+            figures = np.array([(e.probability, e.lower, e.upper) for e in events if e])
+            truths = np.array([p, 2 * p - both, both])
+            covered.append((figures[:3, 1] <= truths) & (truths <= figures[:3, 2]))
+            if rarer := min(margin.chance.probability for margin in found.margins):
+                ratios.append(figures[2:, 0] / rarer / (both / p))
+        medians, coverage = np.median(ratios, axis=0).round(2), np.mean(covered, axis=0).round(2)
+        print(model.spec(defaults=False), medians, coverage, f"({len(ratios)} margins above 0)")
+
+
+def of_warnings() -> None:
+    print("From 1000 rows: warned of the limit, warned of growth, coverage of η, its median")
+    for model, eta in (
+        *((stdfsim.make_model("gaussian", theta=t), (1 + t) / 2) for t in (0.0, 0.5, 0.8)),
+        *((stdfsim.make_model("student", nu=nu), 1) for nu in (20, 4, 2)),
+        *((stdfsim.make_model("logistic", s=s), 1) for s in (1 / 1.2, 1 / 3)),
+    ):
+        rows = []
+        for answer in answers(model, 1000):
+            assert answer.at_rarities
+            text, found = " ".join(cautions(answer)), answer.at_rarities.eta
+            covered = (found.lower or 0) <= eta <= (found.upper or 1)
+            rows.append(["overstate" in text, "grows" in text, covered, found.value])
+        shares, median = np.mean(rows, axis=0)[:3].round(2), np.median(rows, axis=0)[3].round(2)
+        print(model.spec(defaults=False), shares, median)
+
+
+if __name__ == "__main__":
+    on_series()
+    of_exceed()
+    of_warnings()

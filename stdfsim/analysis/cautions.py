@@ -14,7 +14,7 @@ from stdfsim.settings import shown
 _FEW_ROWS = 400  # the smallest n at which the intervals' coverage is measured
 _HEAVY_TIES = 0.15  # From about here, rounding moves χ by 0.01.
 _WEAK = 0.2  # a χ(p)
-_WELL_UNDER, _VISIBLE = 0.7, 0.05  # χ(p) against the limit, as a ratio and as a difference
+_WELL_UNDER, _VISIBLE = 0.6, 0.05  # χ(p) against the limit, as a ratio and as a difference
 _FEW_EXTREMES = 20
 _FAR_BEYOND = 100  # times the length of the record
 

@@ -126,6 +126,8 @@ def log_ends(
         collapsed = np.log(np.maximum(1 - power * beyond, 0)) / power + beyond
     # χ(p) stays near or under its level at the anchor, unless it is seen to rise.
     ceiling = np.maximum(routes.scaled, value) + above
-    upper = np.minimum(value + np.hypot(above, c.upward * beyond), ceiling)
+    # `upward` is fitted to independent rows. Clusters mislead the slope both ways alike.
+    upward = 1 - (1 - c.upward) / inflation**0.5
+    upper = np.minimum(value + np.hypot(above, upward * beyond), ceiling)
     upper = upper - grows(diagonal, inflation) * diagonal.hill * distance
     return value - down + collapsed, np.minimum(upper, routes.log_rarer)

@@ -118,9 +118,8 @@ class JointTail:
         # Ranks fix each margin's count. This takes out what they explain of the joint one.
         margins = past - past.mean(axis=1, keepdims=True)
         slopes = np.linalg.lstsq(margins @ margins.T, margins @ both)[0]
-        inflation = blocks.inflation(both - slopes @ margins)
         # A few clusters give too low an inflation as often as not, and the margins have more.
-        return max(inflation, (inflation * blocks.cluster) ** 0.5)
+        return max(blocks.inflation(both - slopes @ margins), blocks.cluster)
 
 
 def _inside(p: Floats) -> Floats:

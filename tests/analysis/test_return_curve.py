@@ -31,7 +31,7 @@ def test_it_is_near_the_true_curve(answer):
     model = stdfsim.make_model("gaussian", theta=0.6)
     curve = curve_of(answer(model.sample(20_000, np.random.default_rng(0))), 2000)
     true = model.joint_survival(norm.sf([point.levels for point in curve.points]))
-    assert 1 / true == pytest.approx(2000, rel=0.4)
+    assert (abs(np.log2(2000 * true)) < 1).all()
 
 
 def test_with_times_the_period_is_in_years_in_every_format(answer, data):

@@ -51,7 +51,7 @@ def _about_the_limit(answer: Answer) -> Iterator[str]:
     if answer.near_independence and (found is None or found.far.value < _WEAK):
         yield (
             "the data look close to asymptotic independence, where the estimates of the limit (L "
-            "and χ) overstate the dependence of far extremes and their intervals often miss"
+            "and χ) may overstate the dependence of far extremes, and their intervals may miss"
         )
     elif found:
         far, limit = found.far, answer.chi[0].value

@@ -68,6 +68,13 @@ class JointTail:
             rarer = p[i].min()
             trials = self._sample.n * rarer / self._inflation(p[i], runs)
             ends[:, i] = rarer * wilson(value[i] / rarer, trials, z)
+        for i in np.flatnonzero(~routes.counted):
+            # The few rows that are past both levels still count, all but one of them.
+            if (seen := self._count(p[i]) / inflation - 1) > 0:
+                rarer = p[i].min()
+                trials = self._sample.n * rarer / inflation
+                floors = wilson(seen / trials, trials, z)[0], seen / trials
+                ends[:, i] = np.maximum(ends[:, i], rarer * np.array(floors))
         lower, upper = _possible(ends, p)
         return value, np.minimum(lower, value), np.maximum(upper, value)
 

@@ -48,6 +48,13 @@ def test_it_is_the_count_where_many_rows_are_past_both_levels():
     assert joint_probability(data, p)[0] * 20_000 == pytest.approx(counts)
 
 
+def test_rows_seen_past_both_levels_keep_the_lower_end_above_0():
+    data = draw("gaussian", 3000, theta=0.7)
+    seen = (rankdata(-data, axis=0) <= 30).all(axis=1).sum()
+    assert 3 <= seen < 20
+    assert 0.3 < joint_probability(data, [0.01, 0.01])[1] * 3000 < seen
+
+
 def test_the_anchor_is_where_so_many_rows_are_first_past_both_levels():
     sample, p = Sample(draw("cauchy")), np.array([[1e-3, 1e-3], [1e-5, 0.2], [0.01, 1e-4]])
     u = sample.ranks.T[:, None] / sample.n

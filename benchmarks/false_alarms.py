@@ -74,4 +74,4 @@ def _print_shares(samples: int) -> None:
 
 
 if __name__ == "__main__":
-    _print_shares(int(sys.argv[1]) if len(sys.argv) > 1 else 400)
+    _print_shares(int(sys.argv[1]) if len(sys.argv) > 1 else 150)

@@ -14,7 +14,7 @@ def read_population(settings: dict[str, Any], folder: Path, notify: Callable[[st
     """From an entry's settings, with or without its `name` and `label`."""
     given = {key: value for key, value in settings.items() if key not in ("name", "label")}
     options = validate(Observed, given)
-    table = options.read(folder)
+    table = options.read(folder, as_series=False)
     for notice in table.notices:
         notify(f"{options.file or options.dataset}: {notice}")
     written = options.model_dump(mode="json", exclude_defaults=True)

@@ -40,12 +40,12 @@ class Observed(RecordOptions):
     def files(self) -> tuple[str, ...]:
         return (self.file,) if isinstance(self.file, str) else self.file or ()
 
-    def read(self, folder: Path) -> "Table":
+    def read(self, folder: Path, as_series: bool = True) -> "Table":
         from stdfsim.series.record import read_record
 
         paths = [folder.absolute() / file if file == "-" else folder / file for file in self.files]
         # A stored study holds the digest of its rows in the file's order.
-        return read_record(paths, self.dataset, self, reorder=False).table
+        return read_record(paths, self.dataset, self, reorder=False, as_series=as_series).table
 
 
 class Observations(NamedTuple):

@@ -37,13 +37,19 @@ def read_record(
     dataset: str | None,
     options: RecordOptions,
     reorder: bool = True,
+    as_series: bool = True,
 ) -> Record:
-    """Without `reorder`, the table keeps the file's order unless an option needs the times."""
+    """Without `reorder`, the table keeps the file's order unless an option needs the times.
+
+    Without `as_series`, nothing is said of the order of the rows, as they will be drawn at random.
+    """
     bodies = [open_dataset(dataset)] if dataset else [open_file(file, options) for file in files]
-    return record_of(bodies, options, reorder)
+    return record_of(bodies, options, reorder, as_series)
 
 
-def record_of(bodies: list[Body], options: RecordOptions, reorder: bool = True) -> Record:
+def record_of(
+    bodies: list[Body], options: RecordOptions, reorder: bool = True, as_series: bool = True
+) -> Record:
     """It empties `bodies`, whose cells can take far more memory than their numbers."""
     bodies[:], clock = _on_one_clock(bodies, options)
     table, kept = make_table(bodies, options)
@@ -54,7 +60,8 @@ def record_of(bodies: list[Body], options: RecordOptions, reorder: bool = True) 
     notices = Notices(table.notices, table.warnings)
     ordered = bool(clock or options.by_rows or options.needs_order)
     series = in_order(table.values, kept, times, bool(clock and clock.dated))
-    _describe_order(series, clock, options, notices)
+    of_order = notices if as_series else Notices()
+    _describe_order(series, clock, options, of_order)
     with about(table.source):
         series = _prepared(series, table, options, notices)
         storms = _storms(series, options.decluster, notices) if options.decluster else None
@@ -62,13 +69,13 @@ def record_of(bodies: list[Body], options: RecordOptions, reorder: bool = True) 
         if options.needs_order:
             check_varying(used.values, table.columns)
     observed = storms.rows_spanned if storms else len(series.values)
-    years = _years(times if series.dated else None, observed, options, notices)
+    years = _years(times if series.dated else None, observed, options, of_order)
 
     notices.warn(*suspected_copies(used.values))
     if storms:
         used = replace(used, longest_step=np.inf)
     if ordered or not looks_sorted(used.values * table.signs):
-        notices.warn(*symptoms(used, table.columns, options, ordered))
+        of_order.warn(*symptoms(used, table.columns, options, ordered))
     if reorder or options.needs_order or options.time or options.dates:
         table = replace(table, values=used.values)
     table = replace(table, notices=tuple(notices), warnings=tuple(notices.warnings))

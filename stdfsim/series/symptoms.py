@@ -126,7 +126,7 @@ def _has_season(scores: Floats, months: Ints, least: float, d: int) -> bool:
     seen = np.flatnonzero(sizes)
     window = np.clip(seen - 6, 0, span - 12)
     sums, counts = (np.convolve(each, np.ones(12), "valid")[window] for each in (means, sizes > 0))
-    return _chance(*_explained(means[seen] - sums / counts, seen % 12), len(seen)) < 0.01
+    return _chance(*_explained(means[seen] - sums / counts, seen % 12), len(seen)) < 0.002 / d
 
 
 def _drifts(grades: Floats, d: int) -> bool:

@@ -77,7 +77,8 @@ def exceedance(answer: Answer, levels: Mapping[int, float], top: int | None = No
     top, laws = marginals(answer, columns, top, "--exceed")
     margins = [_margin(answer, j, law, levels[j]) for j, law in zip(columns, laws, strict=True)]
     beyond = answer.table.values[:, columns] > answer.table.signs[columns] * list(levels.values())
-    either, both = beyond.any(axis=1), beyond.all(axis=1) if len(columns) == 2 else None
+    passed = beyond.sum(axis=1)
+    either, both = passed > 0, passed == 2 if len(columns) == 2 else None
 
     found: tuple[Chance, Chance | None]
     limit: tuple[Chance, Chance | None]

@@ -94,7 +94,7 @@ def _sample_of(data: Any, series: bool = False) -> tuple[Sample, Ints | None]:
     names = names or [str(j) for j in range(values.shape[1])]
     for row, column in np.argwhere(np.isinf(values))[:1]:
         raise InputError(f"data: row {row}, column {names[column]} is infinite")
-    complete = ~np.isnan(values).any(axis=1)
+    complete = np.count_nonzero(np.isnan(values), axis=1) == 0
     values = values[complete]
     if len(values) < 2:
         raise InputError(f"data needs at least 2 complete rows, not {len(values)}")

@@ -1,4 +1,4 @@
-"""How P(both) is carried beyond the data, and how sure that is. docs/joint.md has the formulas.
+"""How P(both) is carried beyond the data, and how sure that is. docs/joint.md has the method.
 
 The slope γ = 1/η − 1 is the rate at which log χ(p) falls as log p does. All of this broadcasts, so
 that calibration/fit_joint.py can fit the constants on many samples at once.
@@ -119,8 +119,8 @@ def log_ends(
     below, above = np.log(share / low), np.log(high / share)
     distance = np.minimum(routes.anchor - routes.scaled, 1 - routes.log_commoner)
     beyond = z * distance * slope_error(diagonal, inflation, c)
-    # Real pairs can come apart altogether, so the lower end reaches 0 where a lognormal would not.
     down = np.hypot(below, beyond)
+    # Real pairs can come apart altogether, so the lower end reaches 0 where a lognormal would not.
     power = c.collapse * np.clip(slope(diagonal, c), 1e-6, 1) ** 2 + 1e-6
     with np.errstate(divide="ignore"):
         collapsed = np.log(np.maximum(1 - power * beyond, 0)) / power + beyond

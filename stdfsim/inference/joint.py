@@ -103,7 +103,7 @@ class JointTail:
         level, anchor_level = (np.log(k / n) / logs[k - 1] - 1 for k in (m, self.anchor_rows))
         entry = self.entries[m - 1]
         return Diagonal(
-            rows=np.float64(m),
+            rows=np.array(m, np.float64),
             hill=m / exposure - 1,
             deeper=2 * m / (deeper - exposure) - 1,
             chi=m / n / entry,

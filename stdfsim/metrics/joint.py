@@ -77,9 +77,8 @@ class Joint(Metric):
 
     def target(self, model: Model | None, d: int) -> Target:
         p = np.array(self.p)
-        return Target(
-            p, np.full(len(p), np.nan) if model is None else true_probability(model, p), self._keys()
-        )
+        truth = np.full(len(p), np.nan) if model is None else true_probability(model, p)
+        return Target(p, truth, self._keys())
 
     def measure(self, sample: Sample, estimator: Estimator, target: Target) -> Floats:
         if isinstance(estimator, _JointProbability):

@@ -14,6 +14,7 @@ import stdfsim
 from stdfsim.analysis.answer import Answer, analyse
 from stdfsim.analysis.cautions import cautions
 from stdfsim.analysis.exceedance import exceedance
+from stdfsim.analysis.sentence import sentence
 from stdfsim.arrays import Floats
 from stdfsim.estimators import ESTIMATORS
 from stdfsim.models import Model
@@ -98,7 +99,7 @@ def of_exceed() -> None:
 
 
 def of_warnings() -> None:
-    print("From 1000 rows: warned of the limit, warned of growth, coverage of η, its median")
+    print("From 1000 rows: warned of the limit, told of a fall, coverage of η, its median")
     for model, eta in (
         *((stdfsim.make_model("gaussian", theta=t), (1 + t) / 2) for t in (0.0, 0.5, 0.8)),
         *((stdfsim.make_model("student", nu=nu), 1) for nu in (20, 4, 2)),
@@ -109,7 +110,8 @@ def of_warnings() -> None:
             assert answer.at_rarities
             text, found = " ".join(cautions(answer)), answer.at_rarities.eta
             covered = (found.lower or 0) <= eta <= (found.upper or 1)
-            rows.append(["overstate" in text, "grows" in text, covered, found.value])
+            fall = "weakens" in text or "falls to" in sentence(answer)
+            rows.append(["overstate" in text, fall, covered, found.value])
         shares, median = np.mean(rows, axis=0)[:3].round(2), np.median(rows, axis=0)[3].round(2)
         print(model.spec(defaults=False), shares, median)
 

@@ -55,17 +55,20 @@ def _about_the_limit(answer: Answer) -> Iterator[str]:
         )
     elif found:
         far, limit = found.far, answer.chi[0].value
-        where = f"χ at the top {percent(far.p)} is about {far.value:.2f}"
-        if found.grows:
+        if found.trend > 0:
             yield (
                 "the dependence grows as the level rises, which no estimate here follows beyond "
                 "the data; rare joint extremes may be likelier than they say"
             )
         elif far.value < min(_WELL_UNDER * limit, limit - _VISIBLE):
+            cause = (
+                "the dependence weakens as the level rises, so"
+                if found.trend
+                else "the data cannot tell whether the dependence lasts as the level rises; if not,"
+            )
             yield (
-                f"the dependence weakens as the level rises: {where}, though the limit χ is put "
-                f"at {limit:.2f}. So L and χ may overstate the dependence of far extremes, and "
-                "their intervals may miss; go by the figures at a level"
+                f"{cause} L and χ may overstate it, and their intervals may miss. χ is put at "
+                f"{limit:.2f} in the limit, but at {far.value:.2f} in the top {percent(far.p)}"
             )
 
 

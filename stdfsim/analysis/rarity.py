@@ -33,7 +33,7 @@ class AtRarities:
     further: ChiAt  # at the rarest of them if that is not the first, and else ten times rarer
     far: ChiAt  # at the first rarity 10^−k that fewer than 2 rows pass, and at most at 0.001
     eta: Figure
-    grows: bool
+    trend: int  # 1 if the data show χ(p) rising with the level, −1 if falling, and else 0
 
 
 def at_rarities(
@@ -49,7 +49,7 @@ def at_rarities(
     ]
     tail = joint_tail(pair)
     eta = Figure(*_figures(np.array(tail.eta(level or 0.95, runs)), level))
-    return AtRarities(chi[:-2], chi[-2], chi[-1], eta, tail.grows(runs))
+    return AtRarities(chi[:-2], chi[-2], chi[-1], eta, tail.trend(runs))
 
 
 def chi_curve(pair: Sample, p: Floats, level: float | None, runs: Ints | None) -> Floats:

@@ -35,14 +35,12 @@ def _heading(answer: Answer, found: AtRarities) -> str:
     near, far = found.chi[0].value, found.further
     span = _span(answer, far, _end_share, named=False)
     where = f"At the {_end(answer, answer.table.columns[0])} {percent(far.p)}"
-    if found.grows:
+    if found.trend > 0:
         verb, beyond = "is", "it has been rising with the level, and may be higher"
-    elif falls(near, far.value):
+    elif found.trend < 0 and falls(near, far.value):
         verb, beyond = "falls to", "further out it may level off, or the extremes may come apart"
-    elif falls(far.value, near):
-        verb, beyond = "rises to", "further out it may hold, or fade"
     else:
-        verb, beyond = "is still", "further out it may hold, or fade"
+        verb, beyond = "is put at", "the data cannot tell whether it holds further out, or fades"
     return f"{where} that {verb} {_about(far.value)}{span}; {beyond}."
 
 

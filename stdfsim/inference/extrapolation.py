@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdfsim.arrays import Floats, Mask
+from stdfsim.arrays import Floats
 from stdfsim.inference.anchors import Routes
 from stdfsim.inference.confidence import wilson
 
@@ -99,9 +99,10 @@ def hill_error(diagonal: Diagonal, inflation: float) -> Floats:
     return (1 + diagonal.hill) * np.sqrt(inflation / diagonal.rows)
 
 
-def grows(diagonal: Diagonal, inflation: float) -> Mask:
-    """Whether χ(p) plainly rises into the tail, which the extrapolation does not follow."""
-    return diagonal.hill < -2 * hill_error(diagonal, inflation) * np.sqrt(1.1 - diagonal.chi)
+def trend(diagonal: Diagonal, inflation: float) -> Floats:
+    """1 where χ(p) plainly rises into the tail, −1 where it plainly falls, and else 0."""
+    noise = hill_error(diagonal, inflation) * np.sqrt(1.1 - diagonal.chi)
+    return -np.sign(diagonal.hill) * (abs(diagonal.hill) > 2 * noise)
 
 
 def log_ends(
@@ -129,5 +130,5 @@ def log_ends(
     # `upward` is fitted to independent rows. Clusters mislead the slope both ways alike.
     upward = 1 - (1 - c.upward) / inflation**0.5
     upper = np.minimum(value + np.hypot(above, upward * beyond), ceiling)
-    upper = upper - grows(diagonal, inflation) * diagonal.hill * distance
+    upper = upper - (trend(diagonal, inflation) > 0) * diagonal.hill * distance
     return value - down + collapsed, np.minimum(upper, routes.log_rarer)

@@ -90,8 +90,8 @@ class JointTail:
         value, lower, upper = 1 / (1 + np.maximum([gamma, steep, shallow], 0))
         return float(value), float(lower), float(upper)
 
-    def grows(self, runs: Ints | None = None) -> bool:
-        return bool(extrapolation.grows(self.diagonal, self._tail_inflation(runs)))
+    def trend(self, runs: Ints | None = None) -> int:
+        return int(extrapolation.trend(self.diagonal, self._tail_inflation(runs)))
 
     def _count(self, p: Floats) -> int:
         first, second = np.floor(self._sample.n * p * (1 + 2e-12)).astype(np.int64)

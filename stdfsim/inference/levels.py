@@ -92,4 +92,8 @@ def rarities_at(pair: Sample, probability: float, points: int) -> Floats:
 
 
 def _inflation(sample: Sample, happened: Mask, runs: Ints | None) -> float:
-    return 1.0 if runs is None else blocks_of(sample, runs).inflation_in_time(happened.astype(np.float64))
+    return (
+        1.0
+        if runs is None
+        else blocks_of(sample, runs).inflation_in_time(happened.astype(np.float64))
+    )

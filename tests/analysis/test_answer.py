@@ -59,7 +59,7 @@ def test_sentences(answer, data):
     near, far = stdfsim.joint_probability(data[:, :2], [[0.01] * 2, [0.001] * 2])[0] / [0.01, 0.001]
     assert sentence(pair).startswith(
         f"When a is among its highest 1%, b is among its lowest 1% about {near:.0%} of the time; "
-        f"for unrelated columns it would be 1%. At the highest 0.1% that is still about {far:.0%};"
+        f"for unrelated columns it would be 1%. At the highest 0.1% that is put at about {far:.0%};"
     )
     assert "3 columns act like about 1.7 independent ones (95% interval: 1." in sentence(
         answer(data, level=0.95)
@@ -82,6 +82,19 @@ def test_strong_dependence_is_never_called_near_independence(answer):
     flagged = replace(answer(values), near_independence=True)
     assert flagged.chi[0].value > 0.8
     assert "independen" not in " ".join([sentence(flagged), *cautions(flagged)])
+
+
+def test_a_fall_is_stated_only_where_the_data_show_it(answer):
+    rng = np.random.default_rng(0)
+
+    def stated(name, n, **parameters):
+        model = stdfsim.make_model(name, **parameters)
+        results = [answer(model.sample(n, rng)) for _ in range(15)]
+        words = [" ".join([sentence(result), *cautions(result)]) for result in results]
+        return np.mean(["falls to" in text or "weakens" in text for text in words])
+
+    assert stated("logistic", 45, s=0.5) <= 0.15
+    assert stated("gaussian", 2000, theta=0.3) >= 0.8
 
 
 def test_a_dependence_that_grows_is_warned_of(answer):

@@ -65,6 +65,8 @@ def falls(start: float, end: float) -> bool:
 
 def percent(p: float) -> str:
     """A rarity, as 1% or 0.002%."""
+    if p < 1e-9:
+        return f"{100 * p:g}%"
     return np.format_float_positional(100 * p, 6, fractional=False, trim="-") + "%"
 
 

@@ -16,8 +16,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
     parser.add_argument("--out", type=Path, default=_SHIPPED, help="default: the shipped file")
     parser.add_argument("--seed", type=int, default=SEED)
-    parser.add_argument("--rounds", type=int, default=7, help="of 50,000 laws each")
-    parser.add_argument("--steps", type=int, default=12_000, help="of the optimiser")
+    parser.add_argument("--rounds", type=int, default=10, help="of 50,000 laws each")
+    parser.add_argument("--steps", type=int, default=18_000, help="of the optimiser")
     parser.add_argument("--cache", type=Path, help="keeps the samples; empty it after any edit")
     given = parser.parse_args()
     if given.rounds < 1 or given.steps < 200 or given.seed < 0:
@@ -29,7 +29,7 @@ def main() -> None:
     except ModuleNotFoundError as error:
         parser.error(f"{error.name} is missing; run pip install '.[train]'")
 
-    print("Simulating. This takes about two minutes a round.", flush=True)
+    print("Simulating. This takes a minute or two a round.", flush=True)
     examples = simulate(given.rounds, given.seed, given.cache)
     print(f"Fitting to {len(examples.rows):,} samples.", flush=True)
     weights = fit(examples, given.steps, given.seed, lambda line: print(line, flush=True))

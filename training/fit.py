@@ -1,5 +1,6 @@
 """Fit the network to examples, with JAX and Optax."""
 
+import os
 from collections.abc import Callable, Iterator
 from statistics import NormalDist
 from typing import Any
@@ -13,12 +14,14 @@ from stdfsim.estimators.neural.features import CAPACITY, RAYS, TAIL_BINS, featur
 from stdfsim.estimators.neural.network import BLOCKS, LEVELS, OUTPUTS, forward
 from training.simulation import Examples, generator
 
+# Sums are split by thread, so the weights would otherwise depend on the number of cores.
+os.environ["PJRT_NPROC"] = "1"
+
 Weights = dict[str, Any]
 
-WIDTH = 96
+_WIDTH = 128
 _BATCH = 1024
-_RATE, _DECAY = 3e-3, 0.2
-_SIZE, _FAR, _TILT = 0.2, 0.4, 0.7
+_RATE, _DECAY = 2e-3, 0.15
 
 _TAILS = (1 - np.array(LEVELS, np.float32)) / 2
 # The outer quantiles have a far smaller loss, and would otherwise be neglected.
@@ -54,10 +57,10 @@ def fit(examples: Examples, steps: int, seed: int, report: Callable[[str], None]
 
 
 def _initial(inputs: int, rng: np.random.Generator) -> Weights:
-    layers = {"input": (inputs, WIDTH, 1.0), "output": (WIDTH, OUTPUTS, 0.0)}
+    layers = {"input": (inputs, _WIDTH, 1.0), "output": (_WIDTH, OUTPUTS, 0.0)}
     for block in range(BLOCKS):
         for name, size in (("gate", 1.0), ("value", 1.0), ("mix", 0.3)):
-            layers[f"{name}{block}"] = WIDTH, WIDTH, size
+            layers[f"{name}{block}"] = _WIDTH, _WIDTH, size
     weights = {}
     for name, (rows, columns, size) in layers.items():
         weights[name] = rng.normal(0, size / rows**0.5, (rows, columns)).astype(np.float32)
@@ -89,13 +92,14 @@ def _importance(examples: Examples) -> np.ndarray:
     """The weight of each example's estimate, and of its intervals.
 
     Errors are judged against the best k's. That is small where n is large or the dependence
-    strong, and large where the sample's top fifth is far from the limit.
+    strong, and large where the sample's top fifth is far from the limit. The intervals
+    get only half of that last discount, since they have to cover there too.
     """
     middle, tail = len(RAYS) // 2, examples.rows[:, :TAIL_BINS]
     top = np.average(examples.curves[:, middle, :TAIL_BINS], axis=1, weights=tail).clip(0, 1)
-    scale = (examples.rows.sum(axis=1) / 2000) ** _SIZE / np.sqrt(1.1 - top)
-    nearness = 1 / (1 + ((top - examples.truth[:, RAYS[middle]]) / _FAR) ** 4)
-    weights = np.column_stack([scale * nearness, scale * nearness**_TILT])
+    scale = (examples.rows.sum(axis=1) / 2000) ** 0.2 / np.sqrt(1.1 - top)
+    nearness = 1 / (1 + ((top - examples.truth[:, RAYS[middle]]) / 0.4) ** 4)
+    weights = np.column_stack([scale * nearness, scale * np.sqrt(nearness)])
     return weights / weights.mean(axis=0)
 
 

@@ -47,7 +47,7 @@ def test_intervals_are_nested_at_any_level(data):
 
 
 @pytest.mark.parametrize("n", [100, 3000, 100_000])
-@pytest.mark.parametrize(("slope", "truth"), [(1e9, 1), (0, 2)])
+@pytest.mark.parametrize(("slope", "truth"), [(1e9, 1), (0, 2), (-1e9, 2)])
 def test_the_extremes_of_dependence(n, slope, truth):
     data = np.random.default_rng(0).normal(size=(n, 2)) @ [[1, slope], [0, 1]]
     value, lower, upper = np.ravel(NEURAL.own_interval(Sample(data), np.ones((1, 2)), 0.95))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from stdfsim.arrays import Floats
-from training.prior.law import Law, chance, log_uniform, normals, tail_shares
+from training.prior.law import Law, chance, independence, log_uniform, normals, tail_shares
 
 Part = Callable[[], Law]
 
@@ -51,15 +51,18 @@ def mixture(rng: Generator, part: Part, n: int) -> Law:
 
 def regimes(rng: Generator, part: Part, n: int) -> Law:
     """A share of stormy rows among calm ones, whose tail is lighter or ends."""
-    stormy, calm = part(), part()
+    stormy = part()
+    calm = Law(lambda m: rng.random((2, m)), independence) if chance(rng, 0.35) else part()
     share, shape = rng.uniform(0.1, 0.85), rng.uniform(-1, 0.5)
     # The top tenth of the calm rows begins at the level that this share of the stormy ones pass.
     passing = log_uniform(rng, min(_depth(rng, n) / share, 0.8), 0.9)
     scale = (1 / passing - 1) / np.expm1(shape * np.log(10))
+    # As in returns, the stormy rows may reach below the calm ones too.
+    below = rng.uniform(0, 0.7) * chance(rng, 0.4)
 
     def draw(m: int) -> Floats:
         quiet = scale * np.expm1(-shape * np.log(tail_shares(calm, m)))
-        return np.where(rng.random(m) < share, 1 / tail_shares(stormy, m) - 1, quiet)
+        return np.where(rng.random(m) < share, (1 - below) / tail_shares(stormy, m) - 1, quiet)
 
     return Law(draw, stormy.stdf)
 

@@ -31,23 +31,29 @@ class Trial(NamedTuple):
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training.left_out", description=__doc__)
-    parser.add_argument("--rounds", type=int, default=3, help="of 50,000 laws each")
-    parser.add_argument("--steps", type=int, default=800, help="of the optimiser, for each network")
+    parser.add_argument("--rounds", type=int, default=4, help="of 50,000 laws each")
+    parser.add_argument(
+        "--steps", type=int, default=2000, help="of the optimiser, for each network"
+    )
     parser.add_argument("--cache", type=Path, help="as for python -m training")
     given = parser.parse_args()
 
     examples = simulate(given.rounds, SEED, given.cache)
     whole = fit(examples, given.steps, SEED, lambda _: None)
-    print("construction, auto, then error, coverage and worst coverage: trained on, left out")
+    print("The best k's error; auto's over it; and then, trained on it and with it left out,")
+    print("the network's error over the best k's, its coverage, and the share of laws under 0.8.")
     for construction in SHARES:
         # A law that has it as a part is left out too.
         kept = examples.used & flag(construction) == 0
         others = Examples(*(array[kept] for array in examples))
         without = fit(others, given.steps, SEED, lambda _: None)
         trials = _trials(construction)
-        auto = sum(trial.auto for trial in trials) / sum(trial.best_k for trial in trials)
+        best_k = np.mean([trial.best_k for trial in trials])
+        auto = np.mean([trial.auto for trial in trials]) / best_k
         figures = auto, *_scores(whole, trials), *_scores(without, trials)
-        print(f"{construction:14}", *(f"{figure:.2f}" for figure in figures), flush=True)
+        print(
+            f"{construction:14} {best_k:.4f}", *(f"{figure:.2f}" for figure in figures), flush=True
+        )
 
 
 def _trials(construction: str) -> list[Trial]:
@@ -66,7 +72,7 @@ def _trials(construction: str) -> list[Trial]:
 
 
 def _scores(weights: Weights, trials: list[Trial]) -> tuple[float, float, float]:
-    """The total error over the best k's, and the mean and least coverage at (½, ½)."""
+    """The total error over the best k's, the coverage at (½, ½), and how often it is poor."""
     weights = {name: array.astype(np.float32) for name, array in weights.items()}
     error, coverage = 0.0, []
     for trial in trials:
@@ -75,7 +81,8 @@ def _scores(weights: Weights, trials: list[Trial]) -> tuple[float, float, float]
         lower, upper = np.hstack([answer.interval(_POINTS[[_MIDDLE]], 0.95) for answer in answers])
         truth = trial.truth[_MIDDLE]
         coverage.append(np.mean((lower - 1e-12 <= truth) & (truth <= upper + 1e-12)))
-    return error / sum(trial.best_k for trial in trials), float(np.mean(coverage)), min(coverage)
+    ratio = error / sum(trial.best_k for trial in trials)
+    return ratio, float(np.mean(coverage)), float(np.mean(np.less(coverage, 0.8)))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-description: Every estimator that serves d = 5, on five laws.
+description: Every estimator that serves d = 5, on five laws. auto was fitted for d = 2 alone, to all of these families but Hüsler–Reiss.
 models:
   - {name: logistic, s: 0.6, d: 5, label: Logistic(0.6)}
   - {name: archimax, s: 0.5, d: 5, label: Archimax(0.5)}

@@ -1,17 +1,17 @@
-description: Every estimator on dependent laws that are far from the paper's. They were fixed before any estimator was run on them.
+description: Every estimator on dependent laws that are far from the paper's. They were fixed before any estimator was run on them. N and A mark the families that neural and auto were fitted to.
 models:
   # Noise that hides the dependence in the body, and fades slowly or quickly.
-  - {name: noisy, model: {name: logistic, s: 0.5}, alpha: 1.5, label: Logistic + slow noise}
-  - {name: noisy, model: {name: husler_reiss, lam: 0.6}, alpha: 3, scale: 5, label: Hüsler–Reiss + loud noise}
+  - {name: noisy, model: {name: logistic, s: 0.5}, alpha: 1.5, label: "Logistic + slow noise [N]"}
+  - {name: noisy, model: {name: husler_reiss, lam: 0.6}, alpha: 3, scale: 5, label: "Hüsler–Reiss + loud noise [N]"}
   # Strong asymmetry.
   - {name: bilogistic, alpha: 0.15, beta: 0.8, label: "Bilogistic(0.15, 0.8)"}
-  - {name: dirichlet, alpha: 0.2, beta: 8, label: "Dirichlet(0.2, 8)"}
-  - {name: asymmetric_logistic, s: 0.15, psi: [0.25, 0.95], label: Lopsided logistic}
+  - {name: dirichlet, alpha: 0.2, beta: 8, label: "Dirichlet(0.2, 8) [N]"}
+  - {name: asymmetric_logistic, s: 0.15, psi: [0.25, 0.95], label: "Lopsided logistic [N, A]"}
   # A tail that few rows hold.
-  - {name: mixture, p: 0.15, model: {name: negative_logistic, dep: 1.5}, label: Negative logistic in 15%}
-  - {name: mixture, p: 0.4, model: {name: max_linear, weights: [[6, 1, 2, 1], [1, 5, 1, 3]]}, label: Max-linear in 40%}
+  - {name: mixture, p: 0.15, model: {name: negative_logistic, dep: 1.5}, label: "Negative logistic in 15% [N, A]"}
+  - {name: mixture, p: 0.4, model: {name: max_linear, weights: [[6, 1, 2, 1], [1, 5, 1, 3]]}, label: "Max-linear in 40% [N, A]"}
   # Weak dependence: χ = 0.14.
-  - {name: negative_logistic, dep: 0.35, label: Negative logistic(0.35)}
+  - {name: negative_logistic, dep: 0.35, label: "Negative logistic(0.35) [N]"}
   # Slow convergence, with a normal copula of either sign.
   - {name: huser_wadsworth, delta: 0.6, theta: 0.3, label: "Huser–Wadsworth(0.6, 0.3)"}
   - {name: huser_wadsworth, delta: 0.7, theta: -0.6, label: "Huser–Wadsworth(0.7, −0.6)"}
@@ -36,6 +36,7 @@ estimators:
   - {name: euclidean, k: {from: 4, count: 16}}
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
+  - neural
 metrics:
   - {name: l1, T: 30}
   - coverage

@@ -1,12 +1,12 @@
-description: Every estimator on dependent laws whose extremes come apart, so that L = x + y. They were fixed before any estimator was run on them.
+description: Every estimator on dependent laws whose extremes come apart, so that L = x + y. They were fixed before any estimator was run on them. N and A mark the families that neural and auto were fitted to.
 models:
   # The chance of both fades like p^(1/η), with η from 0.85 down to ½.
-  - {name: gaussian, theta: 0.7, label: Gaussian(0.7)}
-  - {name: inverted, model: {name: logistic, s: 0.5}, label: Inverted logistic}
-  - {name: inverted, model: {name: dirichlet, alpha: 0.5, beta: 4}, label: Inverted Dirichlet}
+  - {name: gaussian, theta: 0.7, label: "Gaussian(0.7) [N, A]"}
+  - {name: inverted, model: {name: logistic, s: 0.5}, label: "Inverted logistic [N]"}
+  - {name: inverted, model: {name: dirichlet, alpha: 0.5, beta: 4}, label: "Inverted Dirichlet [N]"}
   - {name: huser_wadsworth, delta: 0.4, theta: 0.3, label: "Huser–Wadsworth(0.4, 0.3)"}
-  - {name: clayton, theta: 3, label: Clayton(3)}
-  - {name: frank, theta: 8, label: Frank(8)}
+  - {name: clayton, theta: 3, label: "Clayton(3) [N]"}
+  - {name: frank, theta: 8, label: "Frank(8) [A]"}
 n: [250, 1000, 4000]
 replicates: 200
 seed: 2
@@ -28,6 +28,7 @@ estimators:
   - {name: euclidean, k: {from: 4, count: 16}}
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
+  - neural
 metrics:
   - {name: l1, T: 30}
   - coverage

@@ -1,4 +1,4 @@
-description: Every estimator on each family of models, at parameters that played no part in the design of auto.
+description: Every estimator on each family of models, at parameters that played no part in the design of auto. neural was fitted to all of these families, and auto to all but Hüsler–Reiss.
 models:
   - {name: student, nu: 3.5, theta: 0.3, label: "Student(3.5), θ = 0.3"}
   - {name: student, nu: 7, theta: 0.7, label: "Student(7), θ = 0.7"}
@@ -32,5 +32,6 @@ estimators:
   - {name: euclidean, k: {from: 4, count: 16}}
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
+  - neural
 metrics:
   - {name: l1, T: 30}

@@ -1,4 +1,4 @@
-description: Every estimator on the models of Figures 3 and 4, less Gaussian(−0.5), where the best k has no error.
+description: Every estimator on the models of Figures 3 and 4, less Gaussian(−0.5), where the best k has no error. Both neural and auto were fitted to all of these families.
 models:
   - {name: cauchy, label: Cauchy}
   - {name: student, nu: 2, theta: 0.5, label: Student(2)}
@@ -30,5 +30,6 @@ estimators:
   - {name: euclidean, k: {from: 4, count: 16}}
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
+  - neural
 metrics:
   - {name: l1, T: 30}

@@ -65,10 +65,11 @@ def symptoms(
         if options.decluster:
             yield f"{start}, even from storm to storm; try a longer --decluster"
         else:
+            narrow = "; as it is, the intervals are too narrow, which --time rows mends"
             yield (
                 f"{start}, so return periods count rows and not storms, and extremes that lag are "
                 f"missed; keep one row for each storm with --decluster {suggested_gap(series)}"
-                f"{proviso}"
+                f"{narrow * (not ordered)}{proviso}"
             )
 
 

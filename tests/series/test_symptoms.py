@@ -22,6 +22,7 @@ def test_without_times_the_file_may_just_be_sorted():
     rng = np.random.default_rng(0)
     (warning,) = warnings_of(DEPENDENT["random walks"](500, rng), "no times")
     assert "only sorted" in warning
+    assert "--time rows" in warnings_of(DEPENDENT["autoregressive"](2000, rng), "no times")[0]
     values = INDEPENDENT["Student(2)"](500, rng)
     for key in (values[:, 0], -values.sum(axis=1), values.max(axis=1)):
         assert warnings_of(values[key.argsort()], "no times") == ()

@@ -193,7 +193,7 @@ def test_what_is_undefined_is_null_and_keeps_its_row(study, metric, column, unde
     ("metric", "model", "cause"),
     [
         ("failure_known", {"name": "logistic", "s": 0.5}, "never exceeds these levels"),
-        ("rho", {"name": "max_linear", "weights": [[1], [1]]}, "no second-order parameter"),
+        ("rho", {"name": "max_linear", "weights": [[1], [1]]}, "no known second-order parameter"),
         ("m_l1", {"name": "max_linear", "weights": [[1], [1]]}, "M is 0"),
     ],
 )

@@ -68,5 +68,5 @@ def batch(construction: str, number: int, seed: int, laws: int = LAWS_PER_BATCH)
         for rows in np.split(law.draw(copies * n), copies, axis=1):
             found.append((*curves(Sample(rows.T)), *answers))
     *numbers, flags = zip(*found, strict=True)
-    read, spans, truth = (np.array(values, np.float32) for values in numbers)
-    return Examples(read, spans, truth, np.array(flags))
+    singles: list[np.ndarray] = [np.array(values, np.float32) for values in numbers]
+    return Examples._make([*singles, np.array(flags)])

@@ -13,6 +13,7 @@ BLOCKS = 3
 # The confidence levels at which it has learnt both ends of the interval.
 LEVELS = (0.5, 0.8, 0.95, 0.99, 0.999)
 OUTPUTS = len(GRID) + 2 * len(RAYS) * len(LEVELS)
+_RUNNING_SUM = np.triu(np.ones((len(LEVELS), len(LEVELS)), np.float32))
 
 
 def forward(weights: Mapping[str, Any], inputs: Any, xp: Any = np) -> tuple[Any, Any]:
@@ -27,12 +28,12 @@ def forward(weights: Mapping[str, Any], inputs: Any, xp: Any = np) -> tuple[Any,
 
     state = layer("input", inputs - weights["centre"])
     for block in range(BLOCKS):
-        scaled = state / xp.sqrt((state * state).mean(axis=1, keepdims=True) + 1)
+        scaled = state / xp.sqrt((state * state).mean(axis=-1, keepdims=True) + 1)
         gated = ramp(2 * layer(f"gate{block}", scaled)) * layer(f"value{block}", scaled)
         state = state + layer(f"mix{block}", gated)
     outputs = layer("output", state)
-    steps = ramp(4 * outputs[:, len(GRID) :]).reshape(len(inputs), 2, len(RAYS), len(LEVELS))
-    return 0.4 + outputs[:, : len(GRID)] / 4, steps @ np.triu(np.ones(2 * [len(LEVELS)], "f4")) / 16
+    steps = ramp(4 * outputs[..., len(GRID) :]).reshape(-1, 2, len(RAYS), len(LEVELS))
+    return 0.4 + outputs[..., : len(GRID)].reshape(-1, len(GRID)) / 4, steps @ _RUNNING_SUM / 16
 
 
 @cache

@@ -56,7 +56,8 @@ class Posterior(NamedTuple):
 def posterior(weights: Mapping[str, np.ndarray], curves: Floats, rows: Floats) -> Posterior:
     """The mean of the answers for the sample and its mirror image, so the columns are alike."""
     inputs = features(np.array([curves, curves[::-1]]), np.array([rows, rows]))
-    deficits, margins = forward(weights, inputs)
+    # As two vectors, since a product of matrices would first copy the weights.
+    deficits, margins = forward(weights, inputs[:, None])
     deficits = (deficits[0].astype(np.float64) + deficits[1, ::-1]) / 2
     margins = (margins[0].astype(np.float64) + margins[1, :, ::-1]) / 2
     values = np.ones(len(_T))

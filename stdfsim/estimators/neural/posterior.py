@@ -37,13 +37,10 @@ class Posterior(NamedTuple):
         t = np.divide(x[:, 1], small + large, out=np.zeros(len(x)), where=large > 0)
         least, most = (np.interp(t, _T[1:-1], share) * small for share in (least, most))
         # Between the grid and an axis we know only that the deficit grows with either coordinate.
-        most = np.minimum(
-            most * np.maximum(large / np.maximum(len(GRID) * small, 1e-300), 1), small
-        )
-        estimate, total = self.estimate(x), small + large
-        return np.minimum(np.maximum(total - most, large), estimate), np.maximum(
-            total - least, estimate
-        )
+        past_the_grid = np.maximum(large / np.maximum(len(GRID) * small, 1e-300), 1)
+        lower = np.maximum(small + large - most * past_the_grid, large)
+        estimate = self.estimate(x)
+        return np.minimum(lower, estimate), np.maximum(small + large - least, estimate)
 
     def _margins_at(self, level: float) -> Floats:
         """Linear in the normal score between the learnt levels, and past the last."""

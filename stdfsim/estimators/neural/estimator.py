@@ -38,9 +38,9 @@ class Neural(Estimator):
     def problems(self, n: int, d: int) -> Iterator[Problem]:
         yield from super().problems(n, d)
         if d != 2:
-            yield Problem((), f"it is for two columns, not {d}; auto serves any number")
+            yield Problem((), f"neural is for two columns, not {d}; auto serves any number")
         elif n < FEWEST_ROWS:
-            yield Problem((), f"it needs n ≥ {FEWEST_ROWS}, not n = {n}; auto serves fewer rows")
+            yield Problem((), f"neural needs n ≥ {FEWEST_ROWS}, not n = {n}; try auto")
 
     def cautions(self, sample: Sample) -> Iterator[str]:
         if sample.n > MOST_ROWS:

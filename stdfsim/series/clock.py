@@ -6,9 +6,9 @@ import numpy as np
 
 from stdfsim.arrays import Floats
 from stdfsim.errors import InputError
-from stdfsim.series.dates import from_parts, month_numbers, written
+from stdfsim.series.dates import from_parts, to_parts, written
 from stdfsim.series.options import DAY, RecordOptions
-from stdfsim.series.time_columns import TimeColumns, find_time
+from stdfsim.series.time_columns import TimeColumns, find_time, named_like_dates
 from stdfsim.settings import shown
 from stdfsim.tables.cells import Body
 from stdfsim.tables.options import about, find_name, option
@@ -29,7 +29,7 @@ def clock_of(body: Body, options: RecordOptions, joining: bool) -> tuple[Body, C
     names = [column.name for column in body.columns]
     wanted = () if options.by_rows else options.time
     with about(body.source):
-        if joining:  # Each file may have its own name for the time.
+        if joining:
             wanted = tuple(name for name in wanted if _has(name, names))
         found = find_time(body.columns, [find_name(name, names) for name in wanted])
         needed_by = "joining files" if joining else options.needs_dates
@@ -41,6 +41,8 @@ def clock_of(body: Body, options: RecordOptions, joining: bool) -> tuple[Body, C
                 f"columns with {option('time')}"
             )
         if found is None:
+            if not options.by_rows:
+                _say_unread(body)
             return body, None
         columns = [
             replace(column, tells_time=j in found.positions)
@@ -57,6 +59,22 @@ def clock_of(body: Body, options: RecordOptions, joining: bool) -> tuple[Body, C
     if found.dated:
         _say_how(body, found, settled)
     return body, Clock(times, found.dated)
+
+
+def _say_unread(body: Body) -> None:
+    for column in named_like_dates(body.columns)[:1]:
+        example = shown(column.cells.written(column.cells.filled().argmax()))
+        body.notices.append(
+            f"no times can be read from {shown(column.name)}, which holds {example}; write dates "
+            "as 2024-01-31, or take the rows in their order with --time rows"
+        )
+
+
+def check_time_names(bodies: list[Body], options: RecordOptions) -> None:
+    """Of files to be joined, each may have its own name for the time, but one must have each."""
+    for name in () if options.by_rows else options.time:
+        if not any(_has(name, [column.name for column in body.columns]) for body in bodies):
+            raise InputError(f"--time: none of the files has a column {shown(name)}")
 
 
 def _has(name: str, names: list[str]) -> bool:
@@ -118,9 +136,7 @@ def _unswapped(body: Body, times: Floats) -> Floats:
     known = np.isfinite(times)
     if _in_order(times[known]):
         return times
-    months = month_numbers(times[known])
-    year, month = np.array([1970 + months // 12, months % 12 + 1], np.float64)
-    day = (times[known] - from_parts(year, month)) // DAY + 1
+    year, month, day = to_parts(times[known])
     mended = times.copy()
     mended[known] = np.where(
         day > 12, times[known], from_parts(year, day, month) + times[known] % DAY

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from stdfsim.arrays import Floats, Ints
-from stdfsim.series.options import DAY
+from stdfsim.series.options import DAY, YEAR
 from stdfsim.tables.cells import as_mask
 
 # One column's times, by the order of day and month that gives them ("" where that is no question).
@@ -18,12 +18,19 @@ Dates = dict[str, Floats]
 
 _LAYOUTS = {
     "": "%Y-%m-%d %Y%m%d %d-%b-%Y %b-%d-%Y %Y-%b-%d %d-%b-%y %b-%d-%y "
-    "%Y-%m %m-%Y %b-%Y %Y-%b %b-%y",
+    "%Y-%m %m-%Y %b-%Y %Y-%b %b-%y %Y-%j",
     "dmy": "%d-%m-%Y %d-%m-%y",
     "mdy": "%m-%d-%Y %m-%d-%y",
     "ymd": "%y-%m-%d",
 }
-_SHAPES = {"%Y": r"\d{4}", "%y": r"\d\d", "%m": r"\d\d?", "%d": r"\d\d?", "%b": "[a-z]{3}"}
+_SHAPES = {
+    "Y": r"\d{4}",
+    "y": r"\d\d",
+    "m": r"\d\d?",
+    "d": r"\d\d?",
+    "b": "[a-z]{3}",
+    "j": r"\d{3}",
+}
 # In order, they leave the parts of a day with - between them, and a month as three letters.
 _PLAIN_DAY = (
     (r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b", ""),
@@ -37,10 +44,16 @@ _PLAIN_DAY = (
     (r"^-|-$", ""),
 )
 _CLOCK = re.compile(
-    r"(\d\d?)(?:[:.]?(\d\d))?(?:[:.]?(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
+    r"(\d\d?)(?:[:.h]?(\d\d))?(?:[:.]?(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
     r"(?:z|[a-z]{3,4})? ?(?:([-+])(\d\d):?(\d\d)?)?"
 )
-_AT_CLOCK = r"[ t,_]+(\d\d?:\d\d|\d\d? ?[ap]m$)|t(\d\d(?:\d\d){0,2}z?$)"
+# Each way has two groups: the end of the day, and the start of the time.
+_AT_CLOCK = (
+    r"()[ t,_]+(\d\d?[:h]\d\d|\d\d? ?[ap]m$)",
+    r"(\d)t(\d\d(?:\d\d){0,2}z?$)",
+    r"([a-z]\d{2,4}):(\d\d:)",  # as SAS prints it
+    r"(^\d{8}|\d[-./]\d+[-./]\d+) (\d\d?\.\d\d|\d{4}$)",
+)
 _SAMPLE = 200
 
 
@@ -53,7 +66,10 @@ def read_dates(text: pa.Array) -> Dates:
     # Days and times of day repeat, so each is read once.
     days, clock = day_text.dictionary_encode(), read_clock(clock_text)
     which = days.indices.to_numpy()
-    return {order: each[which] + clock for order, each in _read_days(days.dictionary).items()}
+    readings = {order: each[which] for order, each in _read_days(days.dictionary).items()}
+    if not pc.any(pc.match_substring_regex(days.dictionary, r"\d{4}")).as_py():
+        readings = {order: _over_a_century(each) for order, each in readings.items()}
+    return {order: each + clock for order, each in readings.items()}
 
 
 def read_clock(text: pa.Array) -> Floats:
@@ -70,6 +86,17 @@ def from_parts(year: Floats, month: Floats | int = 1, day: Floats | int = 1) -> 
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("M8[M]")
     first, following = (each.astype("M8[D]").astype(np.int64) for each in (months, months + 1))
     return np.where(valid & (day <= following - first), (first + day - 1) * DAY, np.nan)
+
+
+def from_day_of_year(year: Floats, day: Floats) -> Floats:
+    return from_parts(year) + np.where((day >= 1) & (day < 367), day - 1, np.nan) * DAY
+
+
+def to_parts(seconds: Floats) -> tuple[Floats, Floats, Floats]:
+    """The year, month and day."""
+    months = month_numbers(seconds)
+    year, month = np.array([1970 + months // 12, months % 12 + 1], np.float64)
+    return year, month, (seconds - from_parts(year, month)) // DAY + 1
 
 
 def full_years(years: Floats) -> Floats:
@@ -103,6 +130,17 @@ def written(seconds: float) -> str:
     return str(np.datetime64(round(seconds), "s")).removesuffix("T00:00:00")
 
 
+def _over_a_century(days: Floats) -> Floats:
+    """With years of two digits, a date may come twice, and only the order of the rows tells."""
+    known = np.isfinite(days)
+    if not known.any() or np.ptp(days[known]) < 99 * YEAR:
+        return days
+    year, month, day = to_parts(days[known])
+    unwrapped = days.copy()
+    unwrapped[known] = from_parts(full_years(year % 100), month, day)
+    return unwrapped
+
+
 def _split(text: pa.Array) -> tuple[pa.Array, pa.Array]:
     """The day, and the time of day."""
     head = text[:_SAMPLE]
@@ -113,7 +151,11 @@ def _split(text: pa.Array) -> tuple[pa.Array, pa.Array]:
     elif pc.all(pc.match_substring_regex(head, r"^[0-9./-]+( \d\d?:.*)?$")).as_py():
         parts = pc.split_pattern(text, " ", max_splits=1)  # many times faster than a pattern
     else:
-        parts = pc.split_pattern(pc.replace_substring_regex(text, _AT_CLOCK, r"|\1\2"), "|")
+        for way in _AT_CLOCK:
+            if way is _AT_CLOCK[0] or pc.any(pc.match_substring_regex(head, way)).as_py():
+                text = pc.replace_substring_regex(text, way, r"\1|\2")
+                head = text[:_SAMPLE]
+        parts = pc.split_pattern(text, "|")
     clock = pc.binary_join(pc.list_slice(parts, 1), " ")
     return pc.list_element(parts, 0), clock
 
@@ -154,7 +196,9 @@ def _by_layouts(words: NDArray[np.object_], layouts: str) -> Floats:
     seconds = np.full(len(words), np.nan)
     for layout in layouts.split():
         left = np.flatnonzero(np.isnan(seconds))
-        shape = re.sub("%.", lambda part: _SHAPES[part[0]], layout) if "-" in layout else r"\d{8}"
+        shape = (
+            re.sub("%.", lambda part: _SHAPES[part[0][1]], layout) if "-" in layout else r"\d{8}"
+        )
         left = left[
             as_mask(pc.match_substring_regex(pa.array(words[left], pa.string()), f"^{shape}$"))
         ]

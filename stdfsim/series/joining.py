@@ -11,7 +11,9 @@ import numpy as np
 from stdfsim.arrays import Floats, Ints
 from stdfsim.errors import InputError
 from stdfsim.series.clock import Clock
-from stdfsim.series.dates import written
+from stdfsim.series.dates import as_stamps, written
+from stdfsim.series.options import DAY
+from stdfsim.series.ordering import usual_step
 from stdfsim.tables.cells import Body
 from stdfsim.tables.limits import MIN_ROWS
 from stdfsim.tables.options import fold
@@ -22,6 +24,8 @@ _FEW_REPEATS = 0.05  # such as the hour that comes twice when clocks go back
 def join(bodies: Sequence[Body], clocks: Sequence[Clock]) -> tuple[list[Body], Clock]:
     dated = all(clock.dated for clock in clocks)
     show = written if dated else "{:g}".format
+    if dated:
+        clocks = _matched(bodies[0], clocks)
     firsts = [_first_rows(*pair, show) for pair in zip(bodies, clocks, strict=True)]
     common = reduce(np.intersect1d, (times for times, _ in firsts))
     if len(common) < MIN_ROWS:
@@ -40,6 +44,30 @@ def join(bodies: Sequence[Body], clocks: Sequence[Clock]) -> tuple[list[Body], C
         say(f"joined on the time; {alone:,} of its {len(body.rows):,} rows had no partner")
         joined.append(body.take(rows[np.searchsorted(times, common)]))
     return joined, Clock(common, dated)
+
+
+def _matched(body: Body, clocks: Sequence[Clock]) -> Sequence[Clock]:
+    """One provider dates a month by its first day and another by its last; so too with days."""
+    times = [np.unique(clock.times[np.isfinite(clock.times)]) for clock in clocks]
+    steps = [usual_step(each) / DAY for each in times]
+    if all(0.9 < step < 1.1 for step in steps):
+        unit, code = "day", "D"
+    elif all(27 < step < 32 for step in steps):
+        unit, code = "month", "M"
+    else:
+        return clocks
+
+    def floored(seconds: Floats) -> Floats:
+        stamps = as_stamps(np.nan_to_num(seconds)).astype(f"M8[{code}]").astype("M8[s]")
+        return np.where(np.isnan(seconds), np.nan, stamps.astype(np.int64))
+
+    exactly, roughly = (len(reduce(np.intersect1d, each)) for each in (times, map(floored, times)))
+    if roughly <= exactly:
+        return clocks
+    body.notices.warn(
+        f"the files give different times within a {unit}, so rows of the same {unit} are joined"
+    )
+    return [Clock(floored(clock.times), True) for clock in clocks]
 
 
 def _first_rows(body: Body, clock: Clock, show: Callable[[float], str]) -> tuple[Floats, Ints]:

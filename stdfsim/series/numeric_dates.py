@@ -3,7 +3,7 @@
 import numpy as np
 
 from stdfsim.arrays import Floats
-from stdfsim.series.dates import from_parts, full_years
+from stdfsim.series.dates import from_day_of_year, from_parts, full_years
 from stdfsim.series.options import DAY
 
 _SPREADSHEET_ZERO = 25_569  # 1970 in the days that spreadsheets count
@@ -25,6 +25,10 @@ def from_numbers(values: Floats, named: bool, timely: bool) -> Floats | None:
                 return times
     if not likely:
         return None
+    if whole and named and 1700_000 < low <= high < 2300_000:  # as 2024031, the 31st day
+        times = from_day_of_year(values // 1000, values % 1000)
+        if np.isfinite(times).sum() >= 0.99 * len(known):
+            return times
     if whole and named and 75_000 < high < 1e6:  # as 240131
         times = from_parts(full_years(values // 1e4), values // 100 % 100, values % 100)
         if np.isfinite(times).sum() >= 0.99 * len(known):
@@ -41,9 +45,25 @@ def from_numbers(values: Floats, named: bool, timely: bool) -> Floats | None:
         seconds = np.where(abs(values) < 1e6, (values - _SPREADSHEET_ZERO) * DAY, np.nan)
         minutes = np.round(seconds / 60) * 60  # A spreadsheet saves few decimals of a day.
         return np.where(np.nanmax(np.abs(seconds - minutes)) < 5, minutes, np.round(seconds))
+    if high > 1e11 and not (known % 10 ** (np.log10(high) // 1 - 5)).any():
+        return None  # 2.02401E+11 is all that a spreadsheet keeps of 202401311800.
     for unit in (1, 1e3, 1e6, 1e9):  # Unix time
         if 1e8 < high / unit < 4.2e9:
             return np.where(abs(values / unit) < 1e10, values / unit, np.nan)
+    return None
+
+
+def times_of_day(values: Floats, days: Floats) -> Floats | None:
+    """Seconds since midnight, from 18, 1830 or a spreadsheet's 0.75, or None."""
+    known = values[np.isfinite(values)]
+    steps = np.diff(values)[np.diff(days) == 0]
+    # A duration would not run one way through each day.
+    if not len(steps) or max((steps > 0).mean(), (steps < 0).mean()) < 0.95 or known.min() < 0:
+        return None
+    if known.max() <= 24:
+        return np.round(values * (1440 if known.max() <= 1 else 60)) * 60
+    if known.max() <= 2400 and (known % 100 < 60).all():
+        return values // 100 * 3600 + values % 100 * 60
     return None
 
 

@@ -46,7 +46,10 @@ def parse_gap(text: str) -> Gap | None:
 
 
 def _checked_gap(text: str) -> str:
-    return str(parse_gap(text) or "auto")
+    gap = parse_gap(text)
+    if gap and not 1e-3 <= gap.size < 1e9:
+        raise ValueError(f"is out of range: {shown(text)}")
+    return str(gap or "auto")
 
 
 def _parse_months(value: object) -> list[int]:

@@ -64,6 +64,13 @@ def looks_sorted(values: Floats, among: Mask | slice = slice(None)) -> bool:
     return False
 
 
+def stacked(clock: Floats) -> int:
+    """How many rows share each time, if that is the same nearly throughout, and else 1."""
+    counts = np.diff(starts(np.diff(clock) > 0), append=len(clock))
+    usual = int(np.median(counts))
+    return usual if (counts == usual).mean() >= 0.9 else 1
+
+
 def usual_step(clock: Floats) -> float:
     steps = np.diff(clock)
     return float(np.median(steps[steps > 0])) if steps.any() else 1.0

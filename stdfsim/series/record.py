@@ -9,10 +9,10 @@ import pyarrow as pa
 
 from stdfsim.arrays import Floats
 from stdfsim.errors import InputError
-from stdfsim.series.clock import Clock, clock_of
+from stdfsim.series.clock import Clock, check_time_names, clock_of
 from stdfsim.series.joining import join
 from stdfsim.series.options import DAY, RecordOptions, parse_gap
-from stdfsim.series.ordering import Series, in_order, looks_sorted, usual_step
+from stdfsim.series.ordering import Series, in_order, looks_sorted, stacked, usual_step
 from stdfsim.series.storms import Storms, clustering_of, extreme, find_storms, suggested_gap
 from stdfsim.series.symptoms import symptoms
 from stdfsim.series.timeline import Timeline
@@ -83,6 +83,8 @@ def record_of(
 
 
 def _on_one_clock(bodies: list[Body], options: RecordOptions) -> tuple[list[Body], Clock | None]:
+    if len(bodies) > 1:
+        check_time_names(bodies, options)
     timed = [clock_of(body, options, joining=len(bodies) > 1) for body in bodies]
     bodies, clocks = [body for body, _ in timed], [clock for _, clock in timed if clock]
     return join(bodies, clocks) if len(bodies) > 1 else (bodies, clocks[0] if clocks else None)
@@ -101,6 +103,13 @@ def _describe_order(
         notices.append(
             f"the time repeats in {repeats:,} of {len(series.clock):,} rows; all are used"
         )
+        # Where only the month or the year is given, rows share it as a matter of course.
+        finely = series.dated and usual_step(series.clock) < 28 * DAY
+        if finely and (layers := stacked(np.sort(clock.times))) > 1:
+            notices.warn(
+                f"nearly every time comes {layers} times; if the file stacks several series, keep "
+                "one, since storms and periods in years count the rows of all"
+            )
     if gaps := len(series.runs) - 1:
         notices.append(f"the record has {gaps:,} long gap{'s' * (gaps > 1)}")
 

@@ -10,8 +10,15 @@ import pyarrow.compute as pc
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.errors import InputError
-from stdfsim.series.dates import Dates, from_parts, full_years, read_clock, read_dates
-from stdfsim.series.numeric_dates import from_numbers
+from stdfsim.series.dates import (
+    Dates,
+    from_day_of_year,
+    from_parts,
+    full_years,
+    read_clock,
+    read_dates,
+)
+from stdfsim.series.numeric_dates import from_numbers, times_of_day
 from stdfsim.series.options import DAY, MONTHS, YEAR
 from stdfsim.settings import shown
 from stdfsim.tables.cells import Cells, Column
@@ -25,11 +32,14 @@ _PARTS = {
     "month": "month|mon|mo|mm|monat|mois|mes|maand",
     "day": "day|dd|dy|da|tag|jour|d[ií]a|dag|day of month",
     "day of year": "doy|yday|jday|day of year|dayofyear|julian day",
+    "quarter": "quarter|qtr|quartal|trimestre",
+    "week": "week|wk|woche|semaine|semana",
     "hour": "hour|hr|hh|stunde|heure|hora|uur",
     "minute": "minute|min|mn|mi|mm",
     "second": "second|sec|ss",
 }
 _SECONDS = {"hour": (3600, 24), "minute": (60, 59), "second": (1, 60)}  # and the largest value
+_CLOCK_NAME = re.compile(r"(time|hour|hr|hhmm|hr ?mn|he|zeit|uhrzeit|heure|hora)( .*)?")
 _CLOCK = r"^\d\d?:\d\d"
 _LONG_AGO = (1600 - 1970) * YEAR
 _SAMPLE = 60
@@ -55,10 +65,18 @@ def find_time(columns: Sequence[Column], wanted: Sequence[int] = ()) -> TimeColu
     return _by_position(chosen)
 
 
+def named_like_dates(columns: Sequence[Column]) -> list[Column]:
+    return [
+        column
+        for column in columns
+        if _DATE_NAME.fullmatch(name_words(column.name)) and column.cells.filled().any()
+    ]
+
+
 def _in_one_column(
     columns: dict[int, Column], names: dict[int, str], wanted: bool
 ) -> TimeColumns | None:
-    """The column that reads best. Of equals, the first that is named like a date."""
+    """The column that varies and reads best. Of equals, the first that is named like a date."""
     trials = []
     for j, column in columns.items():
         named = wanted or bool(_DATE_NAME.fullmatch(names[j]))
@@ -68,8 +86,9 @@ def _in_one_column(
         recent = {order: np.where(t > _LONG_AGO, t, np.nan) for order, t in readings.items()}
         if _mostly_read(readings if named else recent):
             unread = min(np.isnan(times).mean() for times in readings.values())
-            trials.append((unread > 0.05, not named, j, name))
-    for _, unnamed, j, name in sorted(trials):
+            constant = all(len(np.unique(t[np.isfinite(t)])) < 2 for t in readings.values())
+            trials.append((constant, unread > 0.05, not named, j, name))
+    for *_, unnamed, j, name in sorted(trials):
         if readings := _dates(columns[j].cells, name, not unnamed):
             return TimeColumns([j], readings)
     return None
@@ -128,9 +147,11 @@ def _from_parts(columns: dict[int, Column], parts: dict[str, int]) -> TimeColumn
         return None
     ways: list[tuple[list[str], Callable[..., Floats]]] = [
         (["month", "day"], lambda month, day: from_parts(year, month, day)),
-        (["day of year"], lambda day: _from_day_of_year(year, day)),
+        (["day of year"], lambda day: from_day_of_year(year, day)),
         (["month"], lambda month: from_parts(year, month)),
-        (["day"], lambda day: _from_day_of_year(year, day)),
+        (["day"], lambda day: from_day_of_year(year, day)),
+        (["week"], lambda week: from_day_of_year(year, 7 * week - 6)),
+        (["quarter"], lambda quarter: from_parts(year, 3 * quarter - 2)),
         ([], lambda: from_parts(year)),
     ]
     for needed, assemble in ways:
@@ -145,17 +166,14 @@ def _from_parts(columns: dict[int, Column], parts: dict[str, int]) -> TimeColumn
     return None if fractional is None else TimeColumns([parts["year"]], {"": fractional})
 
 
-def _from_day_of_year(year: Floats, day: Floats) -> Floats:
-    return from_parts(year) + np.where((day >= 1) & (day < 367), day - 1, np.nan) * DAY
-
-
 def _with_time_of_day(
     days: TimeColumns, columns: dict[int, Column], names: dict[int, str], parts: dict[str, int]
 ) -> TimeColumns:
     midnights = next(iter(days.readings.values()))
     if np.nansum(midnights % DAY):
         return days
-    if names.get(parts.get("hour", -1)) == "hr" and np.diff(np.sort(midnights)).all():
+    daily = bool(np.diff(np.sort(midnights)).all())
+    if names.get(parts.get("hour", -1)) == "hr" and daily:
         return days  # With one row a day, it may be a heart rate.
     positions: list[int] = []
     clock = np.zeros(1)
@@ -165,6 +183,11 @@ def _with_time_of_day(
         values = _numbers(columns[parts[part]].cells)
         if not _mostly_read({"": values}) or np.nanmin(values) < 0 or np.nanmax(values) > largest:
             break
+        # Hours of sunshine and the min beside a max are measurements.
+        if np.nansum(values % 1) and (part == "minute" or (part == "hour" and daily)):
+            break
+        if names[parts[part]] == "min" and "max" in names.values():
+            break
         positions, clock = [*positions, parts[part]], clock + seconds * values
     for j in (j for j in columns if not positions and j not in days.positions):
         cells = columns[j].cells
@@ -172,6 +195,10 @@ def _with_time_of_day(
         beside = j == max(days.positions) + 1 or j == parts.get("hour") or names[j] == "time"
         if beside and len(few := _spread(cells)) and cells.take(few).matching(_CLOCK).mean() > 0.5:
             positions, clock = [j], read_clock(cells.text)
+        elif not (positions or daily) and _CLOCK_NAME.fullmatch(names[j]):
+            seconds_of_day = times_of_day(_numbers(cells), midnights)
+            if seconds_of_day is not None:
+                positions, clock = [j], seconds_of_day
     readings = {order: times + clock for order, times in days.readings.items()}
     return TimeColumns([*days.positions, *positions], readings) if _mostly_read(readings) else days
 

@@ -155,3 +155,92 @@ def test_files_are_joined_on_their_times(tmp_path, recwarn):
     other[["b"]].to_csv(paths[1], index=False)
     with pytest.raises(InputError, match=r"b\.csv: joining files needs dates"):
         read(paths)
+
+
+@pytest.mark.parametrize(
+    ("times", "layout"),
+    [
+        *(
+            (pd.date_range("1999-09-10", periods=90), f)
+            for f in ["%d%b%Y", "%d%b%y", "%Y-%j", "%Y%j"]
+        ),
+        *(
+            (HOURS, f)
+            for f in ["%d%b%Y:%H:%M:%S", "%d.%m.%Y %H.%M", "%Y%m%d %H%M", "%d/%m/%Y %Hh%M"]
+        ),
+        *((pd.date_range("1890", "2020", freq="MS"), f) for f in ["%b-%y", "%m/%d/%y"]),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_rarer_spellings_and_short_years_over_a_century(load, times, layout):
+    assert_times(load({"date": times.strftime(layout)}), times)
+
+
+@pytest.mark.parametrize(
+    "clock",
+    [
+        {"Time": HOURS.strftime("%H%M")},
+        {"Time": np.round(HOURS.hour / 24, 6)},
+        {"Hour": HOURS.hour * 100},
+        {"Hour Beginning": HOURS.hour},
+    ],
+)
+def test_a_time_of_day_that_is_a_number(load, clock):
+    assert_times(load({"Date": HOURS.strftime("%Y-%m-%d"), **clock}), HOURS)
+
+
+def test_years_with_quarters_or_weeks(load):
+    quarters = pd.date_range("1990", periods=90, freq="QS")
+    assert_times(load({"Year": quarters.year, "Quarter": quarters.quarter}), quarters)
+    weeks = pd.date_range("1990", periods=50, freq="7D")
+    assert_times(load({"Year": weeks.year, "Week": range(1, 51)}), weeks)
+
+
+def test_measurements_named_like_a_part_of_the_time_are_kept(load):
+    low = np.random.default_rng(1).uniform(0, 12, 90)
+    hourly = {"date": HOURS.strftime("%Y-%m-%d"), "hour": HOURS.hour}
+    assert "min" in load({**hourly, "min": low})
+    frame = load({**hourly, "min": low.round(), "max": low + 5})
+    assert "min" in frame
+    assert list(frame.index) == list(HOURS)
+    assert "hour" in load({"date": DAYS, "hour": low})
+    assert "time" in load({"date": hourly["date"], "time": low})
+
+
+def test_the_date_of_the_download_is_passed_over(load):
+    assert_times(load({"download date": ["2024-01-31"] * 90, "day": DAYS}), DAYS)
+
+
+def test_dates_that_a_spreadsheet_has_cut_short_are_not_unix_time(load):
+    frame = load({"date": [f"{int(each):.5E}" for each in HOURS.strftime("%Y%m%d%H%M")]})
+    assert frame.attrs["time"] is None
+    assert "no times can be read from 'date'" in frame.attrs["notes"][0]
+
+
+def test_series_that_are_stacked_in_one_file_are_warned_of(load):
+    (warning,) = load({"date": [*DAYS] * 3}).attrs["warnings"]
+    assert "every time comes 3 times" in warning
+    events = np.sort(np.random.default_rng(0).choice(DAYS, 270))
+    assert load({"date": events}).attrs["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("times", "later"), [(DAYS, pd.Timedelta("9h")), (MONTHS, pd.offsets.MonthEnd())]
+)
+def test_files_that_date_a_day_or_month_differently_are_joined(tmp_path, times, later):
+    files = [tmp_path / "a.csv", tmp_path / "b.csv"]
+    values = np.random.default_rng(0).normal(size=(90, 2))
+    for file, dates, column in zip(files, (times, times + later), values.T, strict=True):
+        pd.DataFrame({"date": dates, file.stem: column}).to_csv(file, index=False)
+    with pytest.warns(UserWarning, match="rows of the same (day|month) are joined"):
+        frame = read(files)
+    assert_times(frame, times)
+    assert_array_equal(frame, values)
+    with pytest.raises(InputError, match="none of the files has a column 'when'"):
+        read(files, time="when")
+
+
+@pytest.mark.parametrize("gap", ["999999999w", "0.00001s"])
+def test_a_gap_out_of_range(load, gap):
+    with pytest.raises(InputError, match="out of range"):
+        load({"date": DAYS}, decluster=gap)

@@ -10,14 +10,16 @@ from stdfsim.arrays import Floats
 
 _CODE = re.compile(
     r"-?99+(\.9+)?|-?9\.9+|-9|-?9{3,}\.?9*8|-(777+|888+)(\.[78]+)?|7777+|8888+|-?3276[678]|65535"
+    r"|-999\.25|-?[67]999|-?3276\.[78]|-?327\.6[78]|-?214748364[78]|4294967295|-9{3,}0{3,}"
 )
 _COMMON = [sign * code for sign in (-1, 1) for code in (99, 99.9, 99.99, 999, 999.9, 9999, 9999.9)]
 # What NetCDF and GIS programs fill with, to four digits
 _FILL = re.compile(
-    r"-?(1e\+(20|3[0-8])|9\.969e\+36|9\.999e\+20|(3\.403|3\.4|1\.701)e\+38|1\.798e\+308)"
+    r"-?(1e\+(15|20|3[0-8])|9\.99e\+3[0-7]|9\.969e\+36|9\.999e\+20|(3\.403|3\.4|1\.701)e\+38|1\.798e\+308)"
 )
 _MOST_CODES = 4  # at each end of a column
 _SURE = 1e-6
+_REPEATED, _CLASSES = 5, 10
 
 
 def find_codes(values: Floats) -> list[float]:
@@ -47,10 +49,14 @@ def suspected_codes(values: Floats) -> Iterator[float]:
     if not len(values) or values.min() == values.max():
         return
     for extreme in (values.min(), values.max()):
-        if _looks_coded(extreme) and abs(extreme) >= 99:
-            others = values[values != extreme]
-            if np.abs(others - extreme).min() > np.ptp(others):
-                yield float(extreme)
+        others = values[values != extreme]
+        far = np.abs(others - extreme).min() > np.ptp(others)
+        # Any number may be a provider's code, such as 255, or 0 for a pressure, or −1 for rain.
+        repeated = len(values) - len(others) >= _REPEATED and (far or extreme < 0 <= others.min())
+        if (far and _looks_coded(extreme) and abs(extreme) >= 99) or (
+            repeated and _stands_out(extreme, len(values) - len(others), others, far)
+        ):
+            yield float(extreme)
     # Within the range, a code shows only by being far more frequent than its neighbours.
     found = values[np.isin(values, _COMMON)]
     for code in np.unique(found) if len(found) >= 5 else ():
@@ -59,6 +65,14 @@ def suspected_codes(values: Floats) -> Iterator[float]:
         around = np.delete(counts, at)[max(at - 5, 0) : at + 5]
         if 0 < at < len(distinct) - 1 and counts[at] >= 5 * around.max():
             yield float(code)
+
+
+def _stands_out(value: float, count: int, others: Floats, far: bool) -> bool:
+    """Unlike one of a few classes, or the −1 that whole degrees now and then reach."""
+    distinct, counts = np.unique(others, return_counts=True)
+    if len(distinct) < _CLASSES:
+        return False
+    return bool(far or count > counts[0] or distinct[0] - value > 3 * np.median(np.diff(distinct)))
 
 
 def _looks_coded(value: float) -> bool:

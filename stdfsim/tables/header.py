@@ -97,6 +97,10 @@ class Head:
             between = order[data[0] : start]
             if any(i - 1 not in self.rows and self._holds_names(i) for i in between):
                 return order[:start]
+        # Above dated rows, one such as "Multiplier:,1,1" is a detail if names follow it.
+        dated = next((at for at in data if not self._lacks_date(order[at])), data[0])
+        if any(map(self._holds_names, order[data[0] : dated])):
+            return order[:dated]
         return order[: data[0]]
 
     def _holds_names(self, i: int) -> bool:
@@ -148,8 +152,13 @@ class Head:
             return False
         if self._is_units(i):
             return self._repeats(header.names)
-        dated = (self._kinds[self._usual[0]][0] is Kind.DATE) and self._kinds[i][0] is Kind.TEXT
-        return i < header.row or dated or self._repeats(header.names)
+        over_units = i + 1 in self.rows and self._is_units(i + 1)
+        return i < header.row or self._lacks_date(i) or over_units or self._repeats(header.names)
+
+    def _lacks_date(self, i: int) -> bool:
+        """Whether the rows of data start with a date, and this one with a word or nothing."""
+        dated = self._kinds[self._usual[0]][0] is Kind.DATE
+        return dated and self._kinds[i][0] in (Kind.TEXT, Kind.MISSING)
 
     def _repeats(self, names: list[str]) -> bool:
         over_numbers = [names[j] for j in self.number_columns if j < len(names) and names[j]]

@@ -9,7 +9,7 @@ MISSING = frozenset(
 )
 # Providers' marks, in their own case: m is metres. - and ND are not here, as they may mean 0.
 NO_VALUE = (
-    r"\.{1,3}|…|--+|:|\?+|\*+|//+|MM?|\\N|Ice|Eqp|Ssn|Dis|Mnt"
+    r"\.{1,3}|…|--+|-+[.,]-+|:|\?+|\*+|//+|MM?|\\N|Ice|Eqp|Ssn|Dis|Mnt|Bkw|#NV"
     r"|(?i:missing|no ?data|not available|n\.a|n\. a\.|\(na\))"
 )
 FOOTNOTE = r" ?(?:[*#†‡§]+|\[\w{1,3}\]|\([a-z]\))"

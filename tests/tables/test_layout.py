@@ -190,3 +190,17 @@ def test_a_table_too_short_to_use_is_passed_over(read, lines, values):
     table = read("a,b", *lines(), "", "Annual", "a,b", *lines()[:5])
     assert_array_equal(table.values, values)
     assert "number 1 is used" in table.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("above", "dated"),
+    [
+        (["TOA5,mast,CR1000", "TIMESTAMP,a,b", "TS,m/s,%", ",Avg,Smp"], True),
+        (["Series,One,Two", "Unit:,Percent,Percent", "Multiplier:,1,1", "Period,a,b"], True),
+        (["a,b", "height,height", "m,m"], False),
+    ],
+)
+def test_rows_that_describe_the_columns(read, lines, values, above, dated):
+    table = read(*above, *lines("2024-01-31," * dated + "{a},{b}"))
+    assert table.columns == ("a", "b")
+    assert_array_equal(table.values, values)

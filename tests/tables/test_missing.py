@@ -19,6 +19,8 @@ FLOW = RNG.lognormal(6, 1.2, 1000).round()
     ("column", "codes"),
     [
         (WIND, [99.0]),
+        (WIND, [-7999.0, 3276.7, 2147483647.0]),
+        (RETURNS, [-9.99e33, -9.99e8, -999.25]),
         (WIND, [-9.0, 99.9, 999.9]),
         (RAIN, [999.9]),
         (RAIN, [9.96921e36]),
@@ -55,6 +57,17 @@ def test_a_code_within_the_range_is_pointed_out_if_it_is_frequent():
     assert list(suspected_codes(np.append(PRESSURE, [999.9] * 60))) == [999.9]
 
 
+@pytest.mark.parametrize(("column", "code"), [(WIND, 255), (PRESSURE, 0), (WIND, -1)])
+def test_any_repeated_number_apart_is_pointed_out(column, code):
+    assert list(suspected_codes(np.append(column, [code] * 40))) == [code]
+
+
+def test_classes_zeros_and_a_mild_frost_are_not_suspected():
+    frost = np.repeat(np.arange(-1.0, 20), np.arange(6, 27))
+    for column in (RAIN, RETURNS, frost, np.repeat([0.0, 1, 100], 50)):
+        assert list(suspected_codes(column)) == []
+
+
 def test_keep_codes(read, lines):
     rows = ["a,b", *lines(), "999,-999"]
     table = read(*rows)
@@ -76,7 +89,7 @@ def test_a_code_for_a_column_that_is_not_there(read, lines):
 
 
 def test_marks_for_a_missing_value(read, lines, values):
-    marks = [".", "..", "...", "---", "M", "MM", ":", "?", "***", "Missing", "Ice"]
+    marks = [".", "..", "...", "---", "M", "MM", ":", "?", "***", "Missing", "Ice", "--.-"]
     table = read("a,b", "M,M", *(f"1,{mark}" for mark in marks), *lines())
     assert_array_equal(table.values, values)
     assert table.rows_dropped == len(marks) + 1

@@ -9,10 +9,13 @@ from stdfsim.analysis.exceedance import Exceedance
 from stdfsim.analysis.rarity import percent
 from stdfsim.analysis.return_curve import ReturnCurve
 from stdfsim.arrays import Floats
+from stdfsim.inference.levels import share_interval
 from stdfsim.settings import shown
 
 _FEW_ROWS = 400  # the smallest n at which the intervals' coverage is measured
 _HEAVY_TIES = 0.15  # From about here, rounding moves χ by 0.01.
+_CAPPED = 0.002  # of the rows, at a column's very end
+_REFUTED, _MISFIT = 0.999, 1.5  # the confidence with which a count is off a fit, and by what factor
 _WEAK = 0.2  # a χ(p)
 _WELL_UNDER, _VISIBLE = 0.6, 0.05  # χ(p) against the limit, as a ratio and as a difference
 _FEW_EXTREMES = 20
@@ -25,6 +28,7 @@ def cautions(
     found = list(_about_estimates(answer))
     if exceedance and not exceedance.counted:
         found += _about_exceedance(exceedance, answer.sample.n)
+        found += _against_counts(answer, exceedance)
     if curve and curve.probability * answer.sample.n * _FAR_BEYOND < 1:
         found.append("the return curve is far beyond the data, so its levels are very uncertain")
     own = (caution for each in answer.estimators for caution in each.cautions(answer.sample))
@@ -36,13 +40,21 @@ def _about_estimates(answer: Answer) -> Iterator[str]:
     if answer.sample.n < _FEW_ROWS:
         yield f"{answer.sample.n} rows are few for a study of extremes; take the figures as rough"
     if answer.sample.tied:
-        columns = zip(answer.table.columns, answer.table.values.T, strict=True)
+        columns = list(zip(answer.table.columns, answer.table.values.T, strict=True))
         heavy = [shown(name) for name, column in columns if _tied_share(column) > _HEAVY_TIES]
         if heavy:
             yield (
                 f"many values in the tail of {', '.join(heavy)} are ties; they are broken at "
                 "random, which blurs the dependence, and the intervals do not allow for that"
             )
+        for name, column in columns:
+            at_end = int((column == column.max()).sum())
+            if shown(name) not in heavy and at_end >= max(5, _CAPPED * len(column)):
+                yield (
+                    f"{at_end:,} rows share the most extreme value of {shown(name)}, as at a cap; "
+                    "their order is unknown, so figures for rarer levels may understate the "
+                    "dependence, and a tail fitted to it may be wrong"
+                )
 
 
 def _about_the_limit(answer: Answer) -> Iterator[str]:
@@ -105,3 +117,24 @@ def _about_exceedance(exceedance: Exceedance, n: int) -> Iterator[str]:
             "one level is so much rarer than the other that few rows bear on the probability of "
             "both; it can be no more than that of the rarer level, and is otherwise rough"
         )
+
+
+def _against_counts(answer: Answer, exceedance: Exceedance) -> Iterator[str]:
+    """A fit's interval takes its law for granted, but the rows seen may refute it."""
+    table, n = answer.table, answer.sample.n
+    events = []
+    for margin in exceedance.margins:
+        j = table.columns.index(margin.column)
+        passed = table.values[:, j] > table.signs[j] * margin.level
+        events.append((margin.event, margin.chance, passed))
+    if exceedance.both:
+        events.append(("both levels passed", exceedance.both, events[0][2] & events[1][2]))
+    for event, chance, passed in events:
+        low, high = share_interval(answer.sample, passed, _REFUTED, answer.runs)
+        p, seen = chance.probability, chance.observed
+        # Under 5 rows, the lower end of a count's interval is too high.
+        if (seen >= 5 and p < min(low, seen / n / _MISFIT)) or p > max(high, _MISFIT * seen / n):
+            yield (
+                f"the fit expects {p * n:,.1f} rows with {event}, but there are {seen:,}, "
+                f"so do not trust its probability; the count gives {seen / n:.2g}"
+            )

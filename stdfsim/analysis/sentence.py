@@ -5,6 +5,8 @@ from collections.abc import Callable
 from stdfsim.analysis.answer import Answer, Estimate
 from stdfsim.analysis.rarity import AtRarities, Figure, falls, percent
 
+_UNRELATED = 1.2  # χ(p) over p, which is 1 for unrelated columns
+
 
 def sentence(answer: Answer) -> str:
     if answer.at_rarities is None:
@@ -37,6 +39,8 @@ def _heading(answer: Answer, found: AtRarities) -> str:
     where = f"At the {_end(answer, answer.table.columns[0])} {percent(far.p)}"
     if found.trend > 0:
         verb, beyond = "is", "it has been rising with the level, and may be higher"
+    elif near <= _UNRELATED * found.chi[0].p and far.value <= _UNRELATED * far.p:
+        verb, beyond = "is put at", "the data show no sign that these extremes come together"
     elif found.trend < 0 and falls(near, far.value):
         verb, beyond = "falls to", "further out it may level off, or the extremes may come apart"
     else:

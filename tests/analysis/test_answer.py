@@ -74,7 +74,15 @@ def test_cautions(answer, data):
     assert "100 rows are few" in cautions(answer(pair[:100]))[-1]
     independent = answer(np.random.default_rng(0).normal(size=(1000, 2)))
     assert "asymptotic independence" in cautions(independent)[0]
-    assert "come apart" in sentence(independent)
+    assert "come apart" in sentence(
+        answer(stdfsim.make_model("gaussian", theta=0.3).sample(2000, np.random.default_rng(0)))
+    )
+
+
+def test_extremes_that_never_meet_are_not_said_to_come_apart_further_out(answer, data):
+    words = sentence(answer(data[:, :2], lower=["a"]))
+    assert words.endswith("no sign that these extremes come together.")
+    assert "falls" not in words
 
 
 def test_strong_dependence_is_never_called_near_independence(answer):

@@ -102,3 +102,16 @@ def test_the_interval_includes_the_error_of_the_tails(answer):
         covered.append([lower <= truth <= upper, result.both.lower <= truth <= result.both.upper])
     without, with_tails = np.mean(covered, axis=0)
     assert without <= 0.5 and with_tails >= 0.85
+
+
+def test_a_cap_and_a_fit_that_the_counts_refute_are_warned_of(answer):
+    values = stdfsim.make_model("gaussian", theta=0.7).sample(3000, np.random.default_rng(1))
+    cap = np.quantile(values, 0.97)
+    levels = {0: cap - 0.01, 1: cap - 0.01}
+    capped, whole = answer(np.minimum(values, cap)), answer(values)
+    found = cautions(capped, exceedance(capped, levels))
+    assert sum("as at a cap" in each for each in found) == 2
+    assert sum("do not trust" in each for each in found) == 3
+    assert not any(
+        "cap;" in each or "trust" in each for each in cautions(whole, exceedance(whole, levels))
+    )

@@ -1,9 +1,12 @@
 """Users' code is what it says it is: its own modules, and a change only when it has changed."""
 
 import functools
+import random
 import sys
 import threading
+import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -118,6 +121,80 @@ def test_code_that_is_reached_by_a_detour_is_watched(call, tmp_path):
     assert definition(1) == definition(1) != definition(2)
 
 
+@pytest.fixture
+def on_path(tmp_path, monkeypatch):
+    """Writes files, with src/ on the path as after an editable install."""
+    monkeypatch.syspath_prepend(tmp_path / "src")
+
+    def write(files):
+        for name, text in files.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(text)
+        sys.path_importer_cache.clear()
+
+    return write
+
+
+CONSTANT = "def f(data, x): return 0 * x[:, 0] + {}"
+
+
+@pytest.mark.parametrize("file", ["__init__", "sub/__init__", "core", "sub/core"])
+def test_files_of_one_name_in_a_package_are_all_watched(file, on_path, tmp_path):
+    files = {
+        "src/kit/__init__.py": "from . import core, sub\nA = 1\n" + CONSTANT.format("A + core.A"),
+        "src/kit/core.py": "A = 1",
+        "src/kit/sub/__init__.py": "from . import core\nA = 1",
+        "src/kit/sub/core.py": "A = 1",
+    }
+    on_path(files)
+    config = project(tmp_path / "a", "kit:f")
+    before = load_study(config).definitions
+    on_path({(name := f"src/kit/{file}.py"): files[name].replace("A = 1", "A = 2")})
+    assert load_study(config).definitions != before
+
+
+def test_a_checkout_beside_the_config_does_not_hide_its_package(on_path, tmp_path, inline):
+    on_path({"src/kit/__init__.py": CONSTANT.format(3), "a/kit/README": ""})
+    assert estimates(*stdfsim.run(project(tmp_path / "a", "kit:f"), tmp_path)) == {3}
+
+
+@pytest.mark.parametrize(
+    "read", ["(resources.files('kit') / 'w.txt').read_text()", "pkgutil.get_data('kit', 'w.txt')"]
+)
+def test_a_local_package_reads_its_data_files(read, on_path, tmp_path, inline):
+    code = "import pkgutil\nfrom importlib import resources\n" + CONSTANT.format(f"int({read})")
+    on_path({"a/kit/__init__.py": code, "a/kit/w.txt": "3"})
+    assert estimates(*stdfsim.run(project(tmp_path / "a", "kit:f"), tmp_path)) == {3}
+
+
+def test_a_module_in_a_zip_file_is_imported(tmp_path, monkeypatch, inline):
+    with zipfile.ZipFile(tmp_path / "code.zip", "w") as archive:
+        archive.writestr("zipped.py", CONSTANT.format(3))
+    monkeypatch.syspath_prepend(tmp_path / "code.zip")
+    assert estimates(*stdfsim.run(project(tmp_path / "a", "zipped:f"), tmp_path)) == {3}
+
+
+def test_a_callables_relative_import_is_watched(on_path):
+    scope = {"__name__": "__main__", "__package__": "kit"}
+    exec("def f(data, x):\n    from .deep import A\n    return A", scope)
+
+    def definition(value):
+        on_path({"src/kit/__init__.py": "", "src/kit/deep.py": f"A = {value}"})
+        return load_study({"model": "cauchy", "n": 9, "N": 1, "estimators": scope["f"]}).definitions
+
+    assert definition(1) == definition(1) != definition(2)
+
+
+def test_a_module_that_cannot_be_watched_is_warned_of(on_path, tmp_path, inline):
+    late = f"import sys; sys.path.append({str(tmp_path / 'far')!r}); import away"
+    on_path(
+        {"a/late.py": f"def f(data, x): {late}; return away.f(data, x)"}
+        | {"far/away.py": CONSTANT.format(3)}
+    )
+    with pytest.warns(UserWarning, match="away.py.* an edit to it goes unnoticed"):
+        assert estimates(*stdfsim.run(project(tmp_path / "a", "late.py:f"), tmp_path)) == {3}
+
+
 def test_a_model_path_that_is_not_plain_is_warned_of(tmp_path):
     (tmp_path / "shock.py").write_text(
         "class Law:\n  def sample(self, n, rng): return rng.random((n, 2))\n"
@@ -166,6 +243,24 @@ def test_a_callable_changes_with_all_that_it_refers_to(old, new):
 def test_a_callable_does_not_change_with_its_comments():
     retyped = CELL.replace("=2):", '=2):\n        """Doc."""\n        # why\n')
     assert fingerprint("\nunused = 1\n" + retyped) == fingerprint(CELL)
+
+
+def test_a_callable_does_not_change_by_being_tried(tmp_path, inline):
+    double, gauss = np.vectorize(lambda value: 2 * value, otypes=[float]), random.gauss
+
+    class Rule:
+        @functools.cached_property
+        def weight(self):
+            return 3
+
+    def f(data, x):
+        return Rule().weight * double(x[:, 0]) + 0 * gauss(0, 1)
+
+    before = Fingerprint(f).digest
+    f(None, np.ones((1, 2)))
+    assert Fingerprint(f).digest == before
+    config = {"model": "cauchy", "n": 9, "N": 1, "estimators": f}
+    assert estimates(*stdfsim.run(config, tmp_path)) == {3}
 
 
 def test_a_callable_that_cannot_travel_is_refused():

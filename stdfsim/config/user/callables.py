@@ -1,15 +1,18 @@
 """A callable from a script or a notebook: its digest, and bytes that another process can load."""
 
+import copy
 import dis
 import functools
 import hashlib
 import io
 import marshal
 import pickle
+import random
 import sys
 from bisect import bisect_left
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from importlib.util import resolve_name
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -19,6 +22,9 @@ import numpy as np
 from stdfsim.config.user.namespace import is_library
 
 _CACHED = type(functools.cache(print))
+_PADDING = ("NOP", "EXTENDED_ARG")  # steps that come and go with the layout of lines
+# The global generators differ at each start. SciPy's laws hold one, and so does `random.gauss`.
+_GENERATORS = np.random.mtrand._rand, random.random.__self__  # type: ignore[attr-defined]
 # What Python adds to a class or module by itself, or that is only a comment.
 _INCIDENTAL = {
     *("__dict__", "__weakref__", "__doc__", "__module__", "__slotnames__", "__firstlineno__"),
@@ -78,10 +84,10 @@ class Fingerprint:
             return [value.__wrapped__]
         if type(value).__module__.startswith("numba.") and hasattr(value, "py_func"):
             return [value.py_func]
-        if value is np.random.mtrand._rand:  # SciPy's laws hold it, and it differs at each start
+        if any(value is generator for generator in _GENERATORS):
             return []
         reducer = cloudpickle.Pickler.dispatch_table.get(type(value))
-        reduced = reducer(value) if reducer else value.__reduce_ex__(4)
+        reduced = _unused(value) or (reducer(value) if reducer else value.__reduce_ex__(4))
         if isinstance(reduced, str):
             return [reduced]
         return [list(part) if isinstance(part, Iterator) else part for part in reduced]
@@ -99,11 +105,17 @@ class Fingerprint:
 
     def _function(self, function: FunctionType) -> list[Any]:
         codes, scope = _nested(function.__code__), function.__globals__
-        steps = [step for code in codes for step in dis.get_instructions(code)]
+        steps = [
+            s for code in codes for s in dis.get_instructions(code) if s.opname not in _PADDING
+        ]
         module = ""
-        for step in steps:
+        for position, step in enumerate(steps):
             if step.opname == "IMPORT_NAME":
-                self.imports.add(module := step.argval)
+                module = step.argval
+                if dots := steps[position - 2].argval:  # before the names that it takes
+                    with suppress(ImportError):  # told if and when that line runs
+                        module = resolve_name("." * dots + module, scope.get("__package__"))
+                self.imports.add(module)
             elif step.opname == "IMPORT_FROM":
                 self.imports.add(f"{module}.{step.argval}")
         if function.__module__ in self.modules:
@@ -120,8 +132,7 @@ class Fingerprint:
 
     def _instructions(self, code: CodeType) -> list[Any]:
         program = dis.Bytecode(code)
-        # These two come and go with the layout of lines, so jumps count the other steps.
-        steps = [step for step in program if step.opname not in ("NOP", "EXTENDED_ARG")]
+        steps = [step for step in program if step.opname not in _PADDING]  # which jumps count
         place = functools.partial(bisect_left, [step.offset for step in steps])
 
         def argument(step: dis.Instruction) -> Any:
@@ -156,7 +167,17 @@ class _Pickler(cloudpickle.Pickler):
         # It would send only the name of a function under functools.cache.
         if isinstance(value, _CACHED) and value.__module__ in self._modules:
             return _cached, (value.__wrapped__, value.cache_parameters())
-        return super().reducer_override(value)
+        return _unused(value) or super().reducer_override(value)
+
+
+def _unused(value: Any) -> Any:
+    """How to pickle a wrapper without the cache or lock that it keeps, which cannot be pickled."""
+    if type(value) is functools.cached_property:
+        return functools.cached_property, (value.func,), {"attrname": value.attrname}
+    if type(value) is np.vectorize:
+        vars(value := copy.copy(value))["_ufunc"] = {}
+        return value.__reduce_ex__(4)
+    return None
 
 
 def _cached(function: Any, parameters: dict[str, Any]) -> Any:

@@ -101,7 +101,7 @@ class Finder:
         function = UserFunction(reference, name, namespace, module)
         function.loaded  # noqa: B018 (it may extend sys.path, which shows more of its imports)
         namespace.gather()
-        files = {namespace.shown(s.path): s.text for s in namespace.sources.values()}
+        files = namespace.files()
         if module not in namespace.sources:
             files[where] = _installed_text(module)
             function.paths.add(str(getattr(sys.modules[module], "__file__", "")))
@@ -143,8 +143,7 @@ class Finder:
             ) from None
         namespace = Namespace([self._folder.resolve()])
         namespace.gather(*fingerprint.imports)
-        files = {namespace.shown(s.path): s.text for s in namespace.sources.values()}
-        digests = {name: fingerprint.digest, **source_digests(files, None)}
+        digests = {name: fingerprint.digest, **source_digests(namespace.files(), None)}
         function = UserFunction(name, name, namespace, content, digests, fingerprint.paths)
         function.loaded = given  # unpickling it here would rebuild the caller's own classes
         return function

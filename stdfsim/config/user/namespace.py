@@ -7,10 +7,12 @@ reach a run that is under way, and two studies may each have a `helpers.py`.
 import ast
 import sys
 import sysconfig
+import warnings
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -22,16 +24,34 @@ class Source(NamedTuple):
     folders: list[str] | None = None  # of a package
 
 
+class _Loader(SourceFileLoader):
+    """Runs the text that was taken. The base class serves a package's data files."""
+
+    def __init__(self, name: str, source: Source, modules: dict[str, ModuleType]) -> None:
+        is_file = source.path.endswith(".py")
+        super().__init__(name, source.path if is_file else str(Path(source.path, "__init__.py")))
+        self._source, self._modules = source, modules
+
+    def exec_module(self, module: ModuleType) -> None:
+        self._modules[self.name], source = module, self._source
+        try:
+            exec(compile(source.text, source.path, "exec", dont_inherit=True), vars(module))
+        except BaseException:
+            del self._modules[self.name]
+            raise
+
+
 class Namespace:
-    """A finder and loader for Python's import system, in force inside `active` alone."""
+    """A finder for Python's import system, in force inside `active` alone."""
 
     def __init__(self, roots: Sequence[Path]) -> None:
         self.roots = list(dict.fromkeys(map(str, roots)))
         self.sources: dict[str, Source] = {}
         self._modules: dict[str, ModuleType] = {}
+        self._sent = False  # to a worker, so that its digests are settled
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_modules": {}}
+        return vars(self) | {"_modules": {}, "_sent": True}
 
     @contextmanager
     def active(self) -> Iterator[None]:
@@ -67,31 +87,35 @@ class Namespace:
         inside = [root for root in self.roots if Path(path).is_relative_to(root)]
         return Path(path).relative_to(inside[-1]).as_posix() if inside else Path(path).name
 
+    def files(self) -> dict[str, bytes]:
+        """Each module's text, by a name of its own: a package may have many an `__init__.py`."""
+        uses = Counter(map(self.shown, {source.path for source in self.sources.values()}))
+        files = {}
+        for name, (path, text, folders) in self.sources.items():
+            in_package = name.replace(".", "/") + ("/__init__.py" if folders else ".py")
+            files[self.shown(path) if uses[self.shown(path)] == 1 else in_package] = text
+        return files
+
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        is_late = self._sent and name not in self.sources
         if (source := self._source(name)) is None:
             return None
-        spec = ModuleSpec(name, self, origin=source.path)  # type: ignore[arg-type]
+        if is_late and source.text:
+            text = (
+                "this module is found only while your code runs, so an edit to it goes unnoticed "
+                "and Dask workers do not get it. Import it at the top of your file."
+            )
+            warnings.warn_explicit(text, UserWarning, source.path, 1)
+        spec = ModuleSpec(name, _Loader(name, source, self._modules), origin=source.path)
         spec.submodule_search_locations, spec.has_location = source.folders, True
         return spec
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
-
-    def exec_module(self, module: ModuleType) -> None:
-        name = module.__name__
-        self._modules[name], source = module, self.sources[name]
-        try:
-            exec(compile(source.text, source.path, "exec", dont_inherit=True), vars(module))
-        except BaseException:
-            del self._modules[name]
-            raise
 
     def _source(self, name: str) -> Source | None:
         if name not in self.sources and (spec := self._locate(name)):
             folders = spec.submodule_search_locations
             if spec.origin is None and folders is not None:
                 self.sources[name] = Source(next(iter(folders)), b"", list(folders))
-            elif spec.origin and spec.origin.endswith(".py"):
+            elif spec.origin and spec.origin.endswith(".py") and Path(spec.origin).is_file():
                 self.sources[name] = Source(spec.origin, Path(spec.origin).read_bytes(), folders)
         return self.sources.get(name)
 
@@ -104,7 +128,9 @@ class Namespace:
             return _in_folders(last, folders) if folders else None
         if is_installed(name):
             return None
-        return _in_folders(name, self.roots) or _find(name)
+        # As in Python, a bare folder, such as a package's checkout, yields to a real module.
+        found = [spec for spec in (_in_folders(name, self.roots), _find(name)) if spec]
+        return min(found, key=lambda spec: spec.origin is None, default=None)
 
 
 def is_installed(name: str) -> bool:

@@ -30,6 +30,8 @@ class Steps(Settings):
     def _within_limits(self) -> Self:
         if self.to < self.start:
             raise ValueError(f"to should not be less than from, {self.start:g}")
+        if "step" not in self.model_fields_set and (self.start % 1 or self.to % 1):
+            raise ValueError("give a step; it is 1 only between whole numbers")
         if (count := (self.to - self.start) / self.step + 1) > MAX_ENTRIES + 0.5:
             raise ValueError(f"{count:,.6g} values are past the limit of {MAX_ENTRIES:,} entries")
         return self

@@ -74,6 +74,7 @@ def test_sample_sizes(load):
         ("a: []", "a: a sweep should be a list of one value or more"),
         ("a: {sweep: 0.5}", "a: a sweep should be a list"),
         ("a: {sweep: {from: 1, to: 0.5}}", "to should not be less than from"),
+        ("a: {sweep: {from: 0.2, to: 0.8}}", "give a step"),
         ("a: [0.5, 7]", "a: should be less than or equal to 1, not 7"),
         ("a: [0.5, 1/2]", "the sweep gives ring_agg(a=0.5) twice"),
     ],

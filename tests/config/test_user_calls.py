@@ -130,6 +130,7 @@ def test_a_masked_value_is_undefined(masked, run):
     ("function", "said"),
     [
         (lambda data: 0.5, "should return a function of x, not float"),
+        (lambda data, weight=1: lambda x: x, r"not taken for a fit.* write lambda\(data, \*"),
         (
             lambda data, x: {"estimate": [1], "lower": [0]},
             "should return estimate, lower and upper",
@@ -145,6 +146,23 @@ def test_a_failure_is_explained(function, said, run, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(stdfsim.RunError, match=said):
         run(function)
+
+
+@pytest.mark.parametrize(("value", "said"), [(0.5, "is 0.5"), (lambda: -1, "is of type method")])
+def test_a_rho_that_is_no_second_order_parameter_is_refused(value, said):
+    class Law:
+        rho = value
+
+        def sample(self, n, rng):
+            return rng.random((n, 2))
+
+        def stdf(self, x):
+            return x.sum(axis=1)
+
+    config = {"model": Law, "n": 200, "N": 1}
+    load_study(config)
+    with pytest.raises(stdfsim.InputError, match=f"its rho {said}"):
+        load_study(config | {"metrics": "rho"})
 
 
 def test_settings_from_yaml(tmp_path):

@@ -116,6 +116,12 @@ class UserEstimator(UserComponent, Estimator):
         k = self.thresholds(n)
         shape = (points,) if k is None else (len(k), points)
         meaning = "(points,)" if k is None else "(len(k), points)"
+        if callable(returned) and not self.is_fit:
+            name = self.function.name
+            raise InputError(
+                f"{self.function.reference} returned a function, but is not taken for a fit, since "
+                f"it can be called as {name}(data, x). For a fit, write {name}(data, *, …)"
+            )
         if not isinstance(returned, Mapping):
             estimate = self._array(returned, shape, meaning).reshape(-1, points)
             return estimate, estimate * np.nan, estimate * np.nan

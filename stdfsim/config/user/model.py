@@ -79,7 +79,20 @@ class UserModel(UserComponent, Model):
 
     @property
     def rho(self) -> float | None:
-        return getattr(self._law, "rho", None)
+        law = self._law
+        with self._running():
+            rho = getattr(law, "rho", None)
+        # Many a model has a correlation of this name, which would pass for the truth.
+        if rho is not None and not (np.asarray(rho).dtype.kind in "fiu" and np.size(rho) == 1):
+            found = f"is of type {type(rho).__name__}"
+        elif rho is not None and rho > 0:
+            found = f"is {rho}"
+        else:
+            return rho
+        raise InputError(
+            f"{self.function.reference}: its rho {found}, but should be the second-order "
+            "parameter, a number that is not positive"
+        )
 
     def sample(self, n: int, rng: np.random.Generator) -> Floats:
         return self._array(self._method("sample", n, rng), (n, self.d), "(n, d)", ": sample")

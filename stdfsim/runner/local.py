@@ -51,6 +51,7 @@ class LocalExecutor:
         return self._jobs
 
     def submit(self, study: Parcel, task: Task, scratch: Path) -> None:
+        scratch = scratch.absolute()  # users' code may change a worker's folder
         if not (study_file := scratch / f"study-{study.key}").exists():
             study_file.write_bytes(study.content)
         while True:

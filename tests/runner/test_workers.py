@@ -40,6 +40,10 @@ def grumbles(data, x):
     warnings.warn(f"no convergence at {data[0, 0]}")
     return inner() if odd(data) else x[:, 0]
 
+def wanders(data, x):
+    os.chdir(os.path.dirname(os.__file__))
+    return x[:, 0]
+
 def square(value):
     return value * value
 
@@ -113,6 +117,12 @@ def test_warnings_are_told_once_and_a_failure_is_replayed(config, cli, tmp_path)
 def test_a_function_may_start_a_pool(config, tmp_path):
     (folder,) = stdfsim.run(config("pooled", replicates=1), tmp_path, jobs=1)
     assert pd.read_parquet(folder / "point").estimate.tolist()[1] == 13
+
+
+def test_a_function_may_change_the_working_folder(config, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (folder,) = stdfsim.run(config("wanders"), jobs=1)
+    assert pd.read_parquet(folder / "point").estimate.count() == 12
 
 
 def test_a_closed_pipe_drops_no_study(tmp_path):

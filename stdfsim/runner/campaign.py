@@ -105,8 +105,8 @@ class Campaign:
     def _run(self, study: Study) -> Outcome:
         started, folder, shard = time.perf_counter(), self.out / study.name, self.request.shard
         with open_store(study, folder, self.request) as store:
-            if lines := store.revision.changes:
-                rows = store.revision.rows["discarded"]
+            lines, rows = store.revision.changes, store.revision.rows["discarded"]
+            if lines or (rows and self.request.update):
                 self.observer.notice(
                     "\n  ".join([f"{study.name}: discarded {rows:,} rows.", *lines])
                 )

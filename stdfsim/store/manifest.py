@@ -134,7 +134,8 @@ def read_manifest(path: Path) -> Manifest | Manifest1:
     except (ValidationError, json.JSONDecodeError, UnicodeDecodeError):
         raise InputError(
             f"{path}: damaged, or not written by stdfsim. Move it away and run the study "
-            "again, which writes a new one and keeps the stored rows."
+            "again, which writes a new one and keeps the stored rows. For a study of format 1, "
+            "do that with stdfsim 0.1."
         ) from None
 
 

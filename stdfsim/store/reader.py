@@ -42,6 +42,9 @@ class Files:
                     continue
         return None
 
+    def is_going(self, path: Path) -> bool:
+        return path in self._plan.removed
+
     def parts(self, table: str) -> list[Part]:
         folder, plan = self.folder / table, self._plan
         paths = {*list_parts(folder), *(path for path in plan.staged if path.parent == folder)}

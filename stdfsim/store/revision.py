@@ -56,12 +56,16 @@ class Revision:
         files = Files(folder)
         self._compare(files.manifest(), study)
         found = defaultdict(list)
-        pending = [piece for path in sorted(self._removed) for piece in read_journal(path)]
+        left = sorted(path for path in self._removed if not files.is_going(path))
+        pending = [piece for path in left for piece in read_journal(path)]
         for table, part in [*self._parts(files), *((None, piece) for piece in pending)]:
             if placed := self._place(part, table):
                 found[placed[0]].append(placed[1])
         for place, parts in found.items():
             self._select(place, parts)
+        kept = (r for held in self.held.values() for found in held.values() for r in found)
+        if self.changes and all(replicates[-1] < study.replicates for replicates in kept):
+            self.manifest.config = study.config  # an earlier, larger number went with its rows
 
     @property
     def needs_solitude(self) -> bool:
@@ -159,7 +163,12 @@ class Revision:
     def _stamp(self, part: Part, table: str | None) -> Stamp | None:
         if isinstance(part.stamp, Stamp):
             return part.stamp
-        if self._old and self._first_format and (metric := _tables(self._old).get(str(table))):
+        if self._old is None and part.stamp:
+            raise InputError(
+                f"{part.path}: a part of format 1 cannot be placed without its {MANIFEST}. Restore "
+                "that, or run the study once with stdfsim 0.1, which writes it again."
+            )
+        if self._first_format and (metric := _tables(self._old).get(str(table))):
             condition = first_format_condition(part, self._first_format)
             return None if condition is None else self._old.stamp(metric, condition)
         return None

@@ -53,6 +53,14 @@ def run_own(folder, out=".", **options):
     return folder / out / "own"
 
 
+def test_format_1_without_its_manifest_loses_no_part(release1):
+    (release1 / "own/manifest.json").unlink()
+    before = snapshot(release1 / "own")
+    with pytest.raises(stdfsim.InputError, match="format 1 cannot be placed without its manifest"):
+        stdfsim.run(release1 / "own.yaml", release1, update=True)
+    assert snapshot(release1 / "own") == before
+
+
 def test_migration_keeps_every_row_but_for_the_false_intervals(release1):
     before = read_rows(release1 / "own")
     after = read_rows(run_own(release1))

@@ -2,6 +2,7 @@
 
 import itertools
 import shutil
+import sys
 import warnings
 from pathlib import Path
 
@@ -13,7 +14,8 @@ from hypothesis import strategies as st
 
 import stdfsim
 from stdfsim.runner.observer import Observer
-from stdfsim.store import writer
+from stdfsim.store import files, writer
+from stdfsim.store.journal import Journal
 from stdfsim.store.locks import Locks
 from stdfsim.store.shards import Shard
 from tests.studies import assert_same_rows, killed_at, read_rows, snapshot
@@ -122,6 +124,37 @@ def test_nothing_is_discarded_without_update(change, said, new_calls, calls, ass
     stdfsim.run(BASE | change, update=True)
     assert calls() == new_calls
     assert_clean(BASE | change)
+
+
+def test_an_update_that_discards_all_forgets_the_earlier_number_of_replicates(assert_clean):
+    stdfsim.run(BASE)
+    changed = BASE | {"n": 50, "replicates": 2}
+    (folder,) = stdfsim.run(changed, update=True)
+    with warnings.catch_warnings(action="error"):  # that it is unfinished
+        stdfsim.summary(folder)
+    assert_clean(changed)
+
+
+def test_an_update_tells_of_foreign_rows_that_it_discards(monkeypatch, assert_clean):
+    (folder,) = stdfsim.run(BASE)
+    (other,) = stdfsim.run(BASE, "other", seed=2)
+    shutil.copytree(other / "point", folder / "point", dirs_exist_ok=True)
+    said = []
+    monkeypatch.setattr(Observer, "notice", lambda _, text: said.append(text))
+    stdfsim.run(BASE, update=True)
+    assert said == ["study: discarded 15 rows."]
+    assert_clean(BASE)
+
+
+def test_a_plain_run_finishes_an_update_that_was_to_discard_a_journal(monkeypatch, assert_clean):
+    (folder,) = stdfsim.run(BASE)
+    Journal(folder, Shard()).append(path.read_bytes() for path in folder.glob("point/*"))
+    changed = BASE | {"n": 50}
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        patch.setattr(files, "finish_replacement", sys.exit)
+        stdfsim.run(changed, update=True)
+    stdfsim.run(changed)
+    assert_clean(changed)
 
 
 def test_another_seed_needs_overwrite():

@@ -54,7 +54,7 @@ def warnings_of(values: Floats, layout: str) -> tuple[str, ...]:
 
 
 def _print_shares(samples: int) -> None:
-    rng = np.random.default_rng(2015)
+    rng = np.random.default_rng(2016)  # not the seed on which the rules were chosen
     print(f"Any warning, of {samples} samples, at n = {SIZES}")
     for name, law in INDEPENDENT.items():
         for layout in LAYOUTS:

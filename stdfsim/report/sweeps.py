@@ -5,6 +5,7 @@ values in a family: the `theta` of `student` is not that of `gaussian`.
 """
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -138,6 +139,11 @@ def _plain(values: dict[str, Any]) -> dict[str, Any]:
     if values and all(isinstance(value, list) and len(value) == 1 for value in values.values()):
         return _plain({label: value[0] for label, value in values.items()})
     return {
-        label: json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+        label: json.dumps(value, ensure_ascii=False) if _needs_text(value) else value
         for label, value in values.items()
     }
+
+
+def _needs_text(value: Any) -> bool:
+    """Infinity and NaN have no place on an axis, nor among JSON's numbers."""
+    return not math.isfinite(value) if isinstance(value, float) else isinstance(value, list | dict)

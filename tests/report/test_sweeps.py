@@ -42,6 +42,7 @@ def test_a_nested_model_has_its_own_family():
         ([[1], [1, 2]], ["[1]", "[1, 2]"]),
         (["all", {"from": 5}], ["all", '{"from": 5}']),
         ([None, 3], [3]),
+        ([1, float("inf"), float("nan")], [1, "Infinity", "NaN"]),
     ],
 )
 def test_values_fit_a_cell(given, found):

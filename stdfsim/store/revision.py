@@ -168,7 +168,7 @@ class Revision:
                 f"{part.path}: a part of format 1 cannot be placed without its {MANIFEST}. Restore "
                 "that, or run the study once with stdfsim 0.1, which writes it again."
             )
-        if self._first_format and (metric := _tables(self._old).get(str(table))):
+        if self._old and self._first_format and (metric := _tables(self._old).get(str(table))):
             condition = first_format_condition(part, self._first_format)
             return None if condition is None else self._old.stamp(metric, condition)
         return None

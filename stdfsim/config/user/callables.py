@@ -175,8 +175,9 @@ def _unused(value: Any) -> Any:
     if type(value) is functools.cached_property:
         return functools.cached_property, (value.func,), {"attrname": value.attrname}
     if type(value) is np.vectorize:
-        vars(value := copy.copy(value))["_ufunc"] = {}
-        return value.__reduce_ex__(4)
+        unused: Any = copy.copy(value)
+        unused._ufunc = {}
+        return unused.__reduce_ex__(4)
     return None
 
 

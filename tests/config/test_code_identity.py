@@ -1,6 +1,7 @@
 """Users' code is what it says it is: its own modules, and a change only when it has changed."""
 
 import functools
+import py_compile
 import random
 import sys
 import threading
@@ -165,6 +166,24 @@ def test_a_local_package_reads_its_data_files(read, on_path, tmp_path, inline):
     code = "import pkgutil\nfrom importlib import resources\n" + CONSTANT.format(f"int({read})")
     on_path({"a/kit/__init__.py": code, "a/kit/w.txt": "3"})
     assert estimates(*stdfsim.run(project(tmp_path / "a", "kit:f"), tmp_path)) == {3}
+
+
+def test_two_files_use_a_compiled_part_of_one_package(on_path, tmp_path, inline):
+    code = "import mixed.fast\n" + CONSTANT.format("mixed.fast.A")
+    on_path({"src/mixed/__init__.py": "", "fast.py": "A = 3", "a/one.py": code, "a/two.py": code})
+    py_compile.compile(tmp_path / "fast.py", tmp_path / "src/mixed/fast.pyc")
+    entries = [{"function": f"{tmp_path}/a/{file}.py:f", "label": file} for file in ("one", "two")]
+    config = {"model": "cauchy", "n": 9, "N": 1, "estimators": entries}
+    assert estimates(*stdfsim.run(config, tmp_path)) == {3}
+
+
+def test_numbas_cache_does_not_outlive_an_edit_to_a_helper(on_path, tmp_path, inline):
+    compiled = "import numba\nfrom weights import A\n@numba.njit(cache=True)\ndef g(): return A\n"
+    on_path({"a/quick.py": compiled + CONSTANT.format("g()")})
+    config = project(tmp_path / "a", "quick.py:f")
+    for value in (1, 2):
+        on_path({"a/weights.py": f"A = {value}"})
+        assert estimates(*stdfsim.run(config, tmp_path / "out", update=True)) == {value}
 
 
 def test_a_module_in_a_zip_file_is_imported(tmp_path, monkeypatch, inline):

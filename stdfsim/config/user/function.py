@@ -13,8 +13,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from stdfsim.config.user.namespace import Namespace, Source, is_installed
+from stdfsim.config.user.namespace import Namespace, is_installed
 from stdfsim.config.user.source_digest import source_digests
+from stdfsim.config.user.source_loader import Source
 from stdfsim.errors import InputError, describe, suggest
 
 

@@ -12,33 +12,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
-
-class Source(NamedTuple):
-    path: str
-    text: bytes  # empty for a folder without __init__.py
-    folders: list[str] | None = None  # of a package
-
-
-class _Loader(SourceFileLoader):
-    """Runs the text that was taken. The base class serves a package's data files."""
-
-    def __init__(self, name: str, source: Source, modules: dict[str, ModuleType]) -> None:
-        is_file = source.path.endswith(".py")
-        super().__init__(name, source.path if is_file else str(Path(source.path, "__init__.py")))
-        self._source, self._modules = source, modules
-
-    def exec_module(self, module: ModuleType) -> None:
-        self._modules[self.name], source = module, self._source
-        try:
-            exec(compile(source.text, source.path, "exec", dont_inherit=True), vars(module))
-        except BaseException:
-            del self._modules[self.name]
-            raise
+from stdfsim.config.user.source_loader import Source, SourceLoader
 
 
 class Namespace:
@@ -106,7 +85,7 @@ class Namespace:
                 "and Dask workers do not get it. Import it at the top of your file."
             )
             warnings.warn_explicit(text, UserWarning, source.path, 1)
-        spec = ModuleSpec(name, _Loader(name, source, self._modules), origin=source.path)
+        spec = ModuleSpec(name, SourceLoader(name, self.sources, self._modules), origin=source.path)
         spec.submodule_search_locations, spec.has_location = source.folders, True
         return spec
 

@@ -1,5 +1,6 @@
 """One replicate of a study, again and in this process."""
 
+import pickle
 from collections.abc import Iterator
 from typing import NoReturn
 
@@ -59,6 +60,7 @@ def replay(
     study: Study, condition: Condition, replicate: int, cells: dict[str, list[str]]
 ) -> Iterator[tuple[str, pa.Table]]:
     """Each metric's rows. An error passes through as it was raised."""
+    study = pickle.loads(pickle.dumps(study))  # users' modules are then as a worker has them
     with np.errstate(all="ignore"):
         sample = Sampler(study, condition).replicate(replicate)
         for metric, estimators in cells.items():

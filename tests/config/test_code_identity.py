@@ -296,3 +296,22 @@ def test_checking_a_callable_leaves_the_callers_class_alone():
     method = Rule.__call__
     load_study({"model": "cauchy", "n": 9, "replicates": 1, "estimators": Rule()})
     assert Rule.__call__ is method
+
+
+def test_the_files_of_one_config_share_a_helper_unless_each_has_its_own(tmp_path, inline):
+    oracle = "import helpers\ndef f(data, x):\n    return [helpers.latent]"
+    files = {
+        "helpers.py": "latent = 0",
+        "law.py": "import helpers\nclass Law:\n  def stdf(self, x): return x.sum(axis=1)\n"
+        "  def sample(self, n, rng):\n    helpers.latent = 7\n    return rng.random((n, 2))",
+        "oracle.py": oracle,
+        "other/oracle.py": oracle,
+        "other/helpers.py": "latent = 3",
+        "s.yaml": "n: 30\nN: 1\nmetrics: point\nmodel: {function: law.py:Law}\nestimators:\n"
+        "- {function: other/oracle.py:f, label: apart}\n- {function: oracle.py:f}",
+    }
+    (tmp_path / "other").mkdir()
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    (folder,) = stdfsim.run(tmp_path / "s.yaml", tmp_path)
+    assert pd.read_parquet(folder / "point").estimate.tolist() == [3, 7]

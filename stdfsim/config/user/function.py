@@ -102,6 +102,9 @@ class Finder:
         function = UserFunction(reference, name, namespace, module)
         function.loaded  # noqa: B018 (it may extend sys.path, which shows more of its imports)
         namespace.gather()
+        namespace.share_with(
+            [each for each, _ in self._namespaces.values() if each is not namespace]
+        )
         files = namespace.files()
         if module not in namespace.sources:
             files[where] = _installed_text(module)

@@ -1,4 +1,4 @@
-"""The local modules of one entry of a config, kept apart from those of every other.
+"""The local modules of one file that a config names, kept apart from those of other configs.
 
 A namespace carries the text of its modules. So workers need no copy of the files, an edit cannot
 reach a run that is under way, and two studies may each have a `helpers.py`.
@@ -27,14 +27,28 @@ class Namespace:
         self.roots = list(dict.fromkeys(map(str, roots)))
         self.sources: dict[str, Source] = {}
         self._modules: dict[str, ModuleType] = {}
+        self._in_worker: dict[str, ModuleType] = {}  # what `_modules` is there
         self._sent = False  # to a worker, so that its digests are settled
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_modules": {}, "_sent": True}
+        return vars(self) | {"_modules": self._in_worker, "_sent": True}
+
+    def share_with(self, others: Sequence["Namespace"]) -> None:
+        """Load each module once for all of them, as one script would, unless their names clash.
+
+        Only in a worker: here each must find its own imports, which make its digests.
+        """
+        for other in others:
+            group = [each for each in others if each._in_worker is other._in_worker]
+            theirs = (item for each in group for item in each.sources.items())
+            if all(self.sources.get(name, source).path == source.path for name, source in theirs):
+                self._in_worker = other._in_worker
+                return
 
     @contextmanager
     def active(self) -> Iterator[None]:
-        hidden = {name: sys.modules.pop(name) for name in self.sources if name in sys.modules}
+        names = self.sources.keys() | self._modules.keys()
+        hidden = {name: sys.modules.pop(name) for name in names if name in sys.modules}
         path, sys.path = sys.path, [*sys.path, *self.roots]
         sys.modules.update(self._modules)
         sys.meta_path.insert(0, self)

@@ -11,7 +11,7 @@ import typer
 import stdfsim
 from stdfsim.cli.catalogue import init, list_, schema
 from stdfsim.cli.estimate import estimate
-from stdfsim.cli.replicate import Replayed, replay, sample
+from stdfsim.cli.replay import Replayed, replay, sample
 from stdfsim.cli.report import report
 from stdfsim.cli.run import run
 from stdfsim.cli.summary import summary

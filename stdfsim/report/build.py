@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from stdfsim.errors import InputError
 from stdfsim.output.text_table import percent
+from stdfsim.report.drawing import Facts, Order, drawing
 from stdfsim.report.leaderboard import Leaderboard
 from stdfsim.report.ledger import Ledger, key
 from stdfsim.report.page import Contents, Picture, StudySection, write_pages
@@ -22,7 +23,6 @@ from stdfsim.report.plots.heat_map import heat_map
 from stdfsim.report.plots.sheets import Plot
 from stdfsim.report.plots.trends import metric_trends, trend_plots
 from stdfsim.report.results import MOST_REPLICATES, StudyResults, open_results
-from stdfsim.report.studio import Facts, Order, drawing
 from stdfsim.report.summary_tables import text_tables
 from stdfsim.report.sweeps import KINDS
 from stdfsim.report.wide import wide_tables

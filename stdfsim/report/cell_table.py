@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.errors import InputError
-from stdfsim.store.columns import as_numbers, as_words, is_valid
+from stdfsim.store.arrow import as_numbers, as_words, is_valid
 from stdfsim.store.parts import REMEDY, Part, Runs, indices
 from stdfsim.store.reader import StoredStudy
 

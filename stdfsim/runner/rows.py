@@ -10,7 +10,7 @@ from stdfsim.arrays import Ints
 from stdfsim.config.study import Condition, Study
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import explain
-from stdfsim.store.columns import array, numbers, words
+from stdfsim.store.arrow import array, numbers, words
 
 _SHORTAGES = (errno.ENOSPC, errno.EDQUOT, errno.ENOMEM)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from stdfsim.store import columns
+from stdfsim.store import arrow
 from stdfsim.store.parts import PART_ROWS, Part, Replicates, Runs, Stamp, encode, indices
 
 
@@ -35,7 +35,7 @@ def pack(selections: Sequence[Selection], stamp: Stamp) -> bytes:
     runs = Runs.of(table)
     key = runs.replicate * len(labels) + runs.estimator
     if (np.diff(key) < 0).any():
-        table = table.take(columns.array(np.argsort(key.repeat(runs.length), kind="stable")))
+        table = table.take(arrow.array(np.argsort(key.repeat(runs.length), kind="stable")))
     return encode(table, stamp, labels)
 
 
@@ -62,15 +62,13 @@ def _selected(selection: Selection, model: str, labels: list[str]) -> pa.Table:
             position[stays] = labels.index(label)
     position = position.repeat(runs.length)
     changed = {
-        "model": columns.words([model], np.zeros(len(table), np.int32)),
-        "estimator": columns.words(labels, np.maximum(position, 0)),
+        "model": arrow.words([model], np.zeros(len(table), np.int32)),
+        "estimator": arrow.words(labels, np.maximum(position, 0)),
     }
     if selection.without_interval and "covered" in table.column_names:
         blank = np.isin(runs.labels, list(selection.without_interval))[runs.estimator]
         for name in ("lower", "upper", "covered", "width"):
-            values = np.where(blank.repeat(runs.length), np.nan, columns.as_numbers(table[name]))
-            changed[name] = columns.numbers(values)
+            values = np.where(blank.repeat(runs.length), np.nan, arrow.as_numbers(table[name]))
+            changed[name] = arrow.numbers(values)
     table = pa.table({name: changed.get(name, table[name]) for name in table.column_names})
-    return (
-        table if position.min() >= 0 else table.take(columns.array(np.flatnonzero(position >= 0)))
-    )
+    return table if position.min() >= 0 else table.take(arrow.array(np.flatnonzero(position >= 0)))

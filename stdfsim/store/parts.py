@@ -21,7 +21,7 @@ import pyarrow.parquet as pq
 
 from stdfsim.arrays import Ints
 from stdfsim.errors import InputError
-from stdfsim.store.columns import as_numbers, as_words, is_valid
+from stdfsim.store.arrow import as_numbers, as_words, is_valid
 
 # Smaller parts are merged until they have this many rows, which keeps parts few.
 PART_ROWS = 100_000

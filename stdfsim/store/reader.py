@@ -12,7 +12,7 @@ import numpy as np
 
 from stdfsim.config.study import Condition, folder_name
 from stdfsim.errors import InputError
-from stdfsim.store.columns import as_numbers, as_words
+from stdfsim.store.arrow import as_numbers, as_words
 from stdfsim.store.files import Plan
 from stdfsim.store.manifest import MANIFEST, Manifest, Manifest1, read_manifest
 from stdfsim.store.parts import NAME, REMEDY, Part, Stamp, VanishedError, indices, list_parts

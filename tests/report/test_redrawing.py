@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from stdfsim import InputError
-from stdfsim.report import ledger, studio
+from stdfsim.report import drawing, ledger
 from stdfsim.report.api import write_report
 
 SAVED = Path(__file__).parents[1] / "store/released/release1/measured"
@@ -29,8 +29,8 @@ def redrawn(tmp_path, monkeypatch):
         assert write_report(tmp_path, **options) == tmp_path / "report/index.html"
         return set(drawn)
 
-    monkeypatch.setattr(studio, "_draw", draw)
-    monkeypatch.setattr(studio, "_PICTURES_FOR_A_PROCESS", 1000)
+    monkeypatch.setattr(drawing, "_draw", draw)
+    monkeypatch.setattr(drawing, "_PICTURES_FOR_A_PROCESS", 1000)
     return write
 
 

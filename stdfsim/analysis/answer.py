@@ -7,13 +7,14 @@ import numpy as np
 
 from stdfsim.analysis.rarity import DEFAULT_RARITIES, AtRarities, at_rarities
 from stdfsim.arrays import Floats, Ints
-from stdfsim.counting.pairs import pairs
+from stdfsim.counting.pairs import map_pairs
 from stdfsim.counting.sample import Sample
 from stdfsim.counting.second_order import pooled_rho
 from stdfsim.errors import InputError
 from stdfsim.estimators import Estimator
 from stdfsim.estimators.auto import near_independence
 from stdfsim.inference.interval import interval_of
+from stdfsim.runner.pools import usable_cores
 from stdfsim.series.timeline import Timeline
 from stdfsim.settings import SettingsError
 from stdfsim.tables.table import Table
@@ -183,9 +184,14 @@ def _at_first_k(estimator: Estimator, n: int) -> Estimator:
 
 def _chi_matrix(sample: Sample, estimator: Estimator, advance: Callable[[], object]) -> Floats:
     """Each pair is estimated by itself, with its own ρ̂."""
+
+    def chi_of(pair: Sample) -> float:
+        return 2 - float(estimator.evaluate(pair, np.ones((1, 2))).item())
+
     chi = np.eye(sample.d)
-    for i, j, pair in pairs(sample) if sample.d > 2 else [(0, 1, sample)]:
-        chi[i, j] = chi[j, i] = 2 - estimator.evaluate(pair, np.ones((1, 2))).item()
+    found = map_pairs(chi_of, sample, usable_cores()) if sample.d > 2 else [(0, 1, chi_of(sample))]
+    for i, j, value in found:
+        chi[i, j] = chi[j, i] = value
         advance()
     return chi
 

@@ -22,7 +22,7 @@ def cached_dispatcher(
     function: Callable[..., Any], signature: str, entry: Callable[[str], CacheEntry]
 ) -> tuple[Any, bytes | None]:
     """A dispatcher that is ready for this signature, and its code as the cache holds it."""
-    compiled = dispatcher(function)
+    compiled = dispatcher(function, nogil=True)
     if compiled is function:  # NUMBA_DISABLE_JIT
         return function, None
     types = sigutils.normalize_signature(signature)[0]

@@ -1,7 +1,9 @@
 """The samples of all pairs of columns, from one ranking of each column."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,6 +11,11 @@ from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.compiling import kernel
 from stdfsim.counting.ranking import TIE_SEED
 from stdfsim.counting.sample import Sample
+
+T = TypeVar("T")
+
+# Each thread holds a pair's tables, and more of them would only wait for the interpreter.
+_MOST_THREADS = 8
 
 
 class _Pair(Sample):
@@ -20,13 +27,23 @@ class _Pair(Sample):
         self.ranks, self.order = tables
 
 
-def pairs(sample: Sample) -> Iterator[tuple[int, int, Sample]]:
-    """For each i < j, the same sample as `Sample(data[:, [i, j]])`."""
+def map_pairs(
+    function: Callable[[Sample], T], sample: Sample, cores: int = 1
+) -> Iterator[tuple[int, int, T]]:
+    """For each i < j, the function of the same sample as `Sample(data[:, [i, j]])`."""
     ties = _Ties(sample.data) if sample.tied else None
-    for i, j in combinations(range(sample.d), 2):
+
+    def of_pair(columns: tuple[int, int]) -> tuple[int, int, T]:
+        i, j = columns
         tied = bool(ties and (ties.tied[i] or ties.tied[j]))
         given = ties.broken(i, j) if ties and tied else (sample.order[i], sample.ranks[j])
-        yield i, j, _Pair(sample.data[:, i : j + 1 : j - i], _tables(*given), tied)
+        return i, j, function(_Pair(sample.data[:, i : j + 1 : j - i], _tables(*given), tied))
+
+    threads = ThreadPoolExecutor(min(cores, _MOST_THREADS))
+    try:
+        yield from threads.map(of_pair, combinations(range(sample.d), 2))
+    finally:
+        threads.shutdown(cancel_futures=True)
 
 
 @kernel("u4[::1], u4[::1]")

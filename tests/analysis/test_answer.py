@@ -42,6 +42,17 @@ def test_pairwise_chi_is_that_of_the_pair_alone(answer, data):
     assert matrix.diagonal().tolist() == [1, 1, 1]
 
 
+@pytest.mark.parametrize("estimator", ["ring_agg", "auto", "kernel_agg"])
+def test_pairwise_chi_is_the_same_on_any_number_of_cores(answer, monkeypatch, estimator):
+    data = stdfsim.make_model("student", nu=2, d=12).sample(2000, np.random.default_rng(0))
+    data[:, ::3] = data[:, ::3].round(1)
+    matrices = []
+    for cores in (1, 8):
+        monkeypatch.setattr("stdfsim.analysis.answer.usable_cores", lambda cores=cores: cores)
+        matrices.append(answer(data, "abcdefghijkl", estimator=[estimator]).chi_matrix.tolist())
+    assert matrices[0] == matrices[1]
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

@@ -102,6 +102,7 @@ def test_a_study_of_real_data_goes_on(release1):
         stdfsim.run(release1 / "measured.yaml", release1)
 
 
+@pytest.mark.slow
 def test_a_kill_at_every_step_of_a_migration(release1, tmp_path):
     config, original = release1 / "measured.yaml", release1 / "measured"
     for step in itertools.count():

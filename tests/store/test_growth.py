@@ -187,6 +187,7 @@ GROWN = BASE | {
 }
 
 
+@pytest.mark.slow
 def test_a_kill_at_every_step_of_an_update(tmp_path, monkeypatch):
     monkeypatch.setattr(writer, "SAVE_SECONDS", 0)
     (start,) = stdfsim.run(BASE, "start")
@@ -310,6 +311,7 @@ STEPS = st.tuples(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(STEPS, min_size=2, max_size=5))
 def test_random_growth_ends_with_the_rows_of_one_clean_run(

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 FORMATS = ("png", "pdf", "svg")
 WIDTH = 7.2  # inches: the text width of a journal's page, and a little more
 
-# From the palettes of Okabe and Ito and of Tol, which stay apart for colour-blind readers.
+# Mostly from the palettes of Okabe and Ito and of Tol, to stay apart for colour-blind readers.
 COLOURS = {
     "empirical": "#E69F00",
     "ring": "#56B4E9",
@@ -30,10 +30,10 @@ COLOURS = {
     "beta": "#AA88EE",
     "auto": "#D53E00",
     "neural": "#000000",
-    "cfg": "#00C8C8",
-    "euclidean": "#8A5A1E",
+    "cfg": "#8844FF",
+    "euclidean": "#665577",
     "parametric": "#E6D200",
-    "joint_probability": "#6A1FD0",
+    "joint_probability": "#550055",
 }
 TRUTH: dict[str, Any] = {"color": "black", "linestyle": (0, (5, 3)), "linewidth": 1.0, "zorder": 4}
 LINES = ("-", "--", ":", "-.")

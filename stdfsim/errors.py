@@ -1,6 +1,7 @@
 """The errors that reach users as a message, without a traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -33,6 +34,17 @@ def first_lines(lines: list[str], most: int = 50) -> str:
 def describe(error: BaseException) -> str:
     """An exception on one short line."""
     return " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")[:500]
+
+
+@contextmanager
+def ordinary_errors() -> Iterator[None]:
+    """Around users' code: a panic of Rust or a cancelled task is no Exception, but is a failure."""
+    try:
+        yield
+    except (Exception, SystemExit, KeyboardInterrupt):
+        raise
+    except BaseException as error:
+        raise RuntimeError(describe(error)).with_traceback(error.__traceback__) from error
 
 
 def note_place(error: BaseException, place: str) -> None:

@@ -80,3 +80,29 @@ def test_a_hopeless_study_stops_early(cli, config, tmp_path):
     assert "stopped early" in said
     assert "returned shape (3, 3), but should return shape (points,)" in said
     assert len(pd.read_parquet(tmp_path / "results/s/l1")) < 100
+
+
+PANIC = """
+class Panic(BaseException):
+    pass
+
+def f(data, x):
+    if data[0, 0] > 0.7:
+        raise {}("in a library")
+    return x.sum(axis=1)
+"""
+
+
+@pytest.mark.parametrize("kind", ["Panic", "GeneratorExit"])
+def test_an_error_that_is_no_exception_is_a_failure_too(config, tmp_path, kind):
+    study = config('{function: "mine.py:f"}')
+    (tmp_path / "mine.py").write_text(PANIC.format(kind))
+    with pytest.raises(stdfsim.RunError):
+        stdfsim.run(study, tmp_path, jobs=1)
+    errors = pd.read_parquet(tmp_path / "s/point").error
+    assert 0 < errors.count() < len(errors) == 30
+    assert set(errors.dropna()) == {f"RuntimeError: {kind}: in a library (mine.py, line 7)"}
+
+    (tmp_path / "mine.py").write_text(f"{PANIC.format(kind)}\nraise {kind}('on import')")
+    with pytest.raises(stdfsim.InputError, match=f"cannot load mine.py, line 10: .*{kind}"):
+        stdfsim.run(study, tmp_path / "again", jobs=1)

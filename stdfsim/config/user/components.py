@@ -12,7 +12,7 @@ from stdfsim.arrays import Floats
 from stdfsim.config.study import canonical
 from stdfsim.config.user.function import UserFunction
 from stdfsim.config.user.settings import signature_of
-from stdfsim.errors import InputError, note_place
+from stdfsim.errors import InputError, note_place, ordinary_errors
 from stdfsim.registry import Component
 
 # Stands around each call of users' code. A worker sets it, to tell which call it is in.
@@ -46,7 +46,7 @@ class UserComponent(Component):
     def _running(self) -> Iterator[None]:
         """Around every step into the user's code."""
         try:
-            with WATCH.get()(self), self.function.namespace.active():
+            with WATCH.get()(self), self.function.namespace.active(), ordinary_errors():
                 yield
         except BaseException as error:
             if place := self.function.place(error):

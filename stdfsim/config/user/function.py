@@ -16,7 +16,7 @@ from typing import Any
 from stdfsim.config.user.namespace import Namespace, is_installed
 from stdfsim.config.user.source_digest import source_digests
 from stdfsim.config.user.source_loader import Source
-from stdfsim.errors import InputError, describe, suggest
+from stdfsim.errors import InputError, describe, ordinary_errors, suggest
 
 
 @dataclass(eq=False)
@@ -46,7 +46,7 @@ class UserFunction:
     @cached_property
     def loaded(self) -> Callable[..., Any]:
         try:
-            with self.namespace.active():
+            with self.namespace.active(), ordinary_errors():
                 if isinstance(self.origin, bytes):
                     return pickle.loads(self.origin)
                 module = importlib.import_module(self.origin)

@@ -9,6 +9,7 @@ import numpy as np
 from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.sample import Sample
 from stdfsim.estimators.neural.features import CAPACITY, GRID, curves
+from stdfsim.runner.pools import new_pool, usable_cores
 from training.prior import SHARES, draw_law, draw_size
 from training.prior.law import Law
 
@@ -37,11 +38,17 @@ def generator(seed: int, purpose: str, number: int) -> np.random.Generator:
 
 def simulate(rounds: int, seed: int, cache: Path | None = None) -> Examples:
     """In each round, a batch of laws for each percent of the prior."""
-    batches = [
-        _cached(construction, number, seed, cache)
-        for construction, share in SHARES.items()
-        for number in range(rounds * share)
-    ]
+    pool = new_pool(usable_cores())
+    try:
+        # Each batch has its own generator, so the number of cores changes no sample.
+        futures = [
+            pool.submit(_cached, construction, number, seed, cache)
+            for construction, share in SHARES.items()
+            for number in range(rounds * share)
+        ]
+        batches = [future.result() for future in futures]
+    finally:
+        pool.shutdown(kill_workers=True)
     return Examples(*map(np.concatenate, zip(*batches, strict=True)))
 
 

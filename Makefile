@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
-PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
+# Users' Python keeps bytecode, and without it each of the tests' subprocesses compiles the package.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 
 .PHONY: run test test-slow lint format paper leaderboard train bench install-check schema constraints
 

@@ -14,6 +14,7 @@ def finished(clean, study, tmp_path):
     return shutil.copytree(clean, tmp_path / "results/study")
 
 
+@pytest.mark.slow
 def test_more_replicates_and_workers_change_no_row(cli, study, assert_clean):
     stdfsim.run(study, study.parent / "results", replicates=40, jobs=1)
     assert "computed 220 replicates" in cli("run", study, "--jobs", 3).stderr
@@ -55,12 +56,14 @@ def test_overwrite_removes_only_our_files(cli, study, finished, rows):
     assert json.loads((finished / "manifest.json").read_text())["config"]["replicates"] == 3
 
 
+@pytest.mark.slow
 def test_shards_at_once_in_one_folder(start, study, assert_clean):
     shards = [start("run", study, "--shard", f"{i}/2", "--jobs", 1) for i in range(2)]
     assert [shard.wait(120) for shard in shards] == [0, 0]
     assert_clean()
 
 
+@pytest.mark.slow
 def test_shards_copied_together(study, tmp_path, assert_clean):
     for i in range(2):
         stdfsim.run(study, tmp_path / f"node{i}", shard=f"{i}/2", jobs=1)

@@ -95,6 +95,7 @@ def test_a_shortage_leaves_a_replicate_undone(of, config, tmp_path):
     assert rows.error.isna().all()
 
 
+@pytest.mark.slow
 def test_warnings_are_told_once_and_a_failure_is_replayed(config, cli, tmp_path):
     said = cli("run", config("grumbles"), "--jobs", 1, status=1).stderr
     assert said.count("no convergence") == 1

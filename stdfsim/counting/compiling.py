@@ -41,7 +41,7 @@ def compile_kernels(notify: Callable[[str], None]) -> dict[str, str]:
     """
     missing = [each for each in _KERNELS if not each.entry(each.signature).read()]
     if not all(each.code for each in missing):
-        notify("Compiling the kernels. This takes a few seconds.")
+        notify("Compiling the kernels. This takes up to half a minute.")
     unkept, reason = [], None
     for each in missing:
         each.load()

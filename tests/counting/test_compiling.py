@@ -87,7 +87,7 @@ def test_a_damaged_file_is_compiled_again_and_replaced(start, tmp_path, damage):
 
 def test_a_run_mends_the_cache_before_its_workers_start(start, tmp_path):
     start()
-    assert prepared() == ({}, "Compiling the kernels. This takes a few seconds.")
+    assert prepared() == ({}, "Compiling the kernels. This takes up to half a minute.")
     assert prepared() == ({}, "")
     next(tmp_path.glob("cache/*/*")).write_bytes(b"")
     assert prepared() == ({}, "")  # from memory

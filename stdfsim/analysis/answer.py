@@ -1,12 +1,15 @@
 """The estimates for one table."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from stdfsim.analysis.rarity import DEFAULT_RARITIES, AtRarities, at_rarities
 from stdfsim.arrays import Floats, Ints
+from stdfsim.counting.counts import MANY_COLUMNS
 from stdfsim.counting.pairs import map_pairs
 from stdfsim.counting.sample import Sample
 from stdfsim.counting.second_order import pooled_rho
@@ -114,8 +117,16 @@ def analyse(
     if rarities and not joint:
         raise InputError("--rarity needs two columns; choose them with --columns")
     x = np.vstack([points, [1] * sample.d])
-    *at_points, at_ones = _estimates(sample, estimators, x, level, timeline.runs)
     headline = _at_first_k(estimators[0], sample.n)
+    of_all = partial(_estimates, sample, estimators, x, level, timeline.runs)
+    if sample.d > MANY_COLUMNS:
+        # By themselves, the estimates for all columns would leave every core idle but one.
+        with ThreadPoolExecutor(1) as aside:
+            pending = aside.submit(of_all)
+            chi_matrix, estimates = _chi_matrix(sample, headline, advance), pending.result()
+    else:
+        estimates, chi_matrix = of_all(), _chi_matrix(sample, headline, advance)
+    *at_points, at_ones = estimates
     return Answer(
         table=table,
         timeline=timeline,
@@ -127,7 +138,7 @@ def analyse(
         near_independence=near_independence(sample),
         estimates=[estimate for at_point in at_points for estimate in at_point],
         extremal_coefficient=at_ones,
-        chi_matrix=_chi_matrix(sample, headline, advance),
+        chi_matrix=chi_matrix,
         at_rarities=(
             at_rarities(sample, rarities or DEFAULT_RARITIES, level, timeline.runs)
             if joint

@@ -53,6 +53,15 @@ def test_pairwise_chi_is_the_same_on_any_number_of_cores(answer, monkeypatch, es
     assert matrices[0] == matrices[1]
 
 
+def test_many_columns_give_the_figures_of_the_python_functions(answer):
+    data = stdfsim.make_model("student", nu=2, d=14).sample(500, np.random.default_rng(0))
+    result, ones = answer(data, "abcdefghijklmn", level=0.9), [1] * 14
+    (theta,) = result.extremal_coefficient
+    assert theta.value == stdfsim.estimate(data, ones)
+    assert (theta.lower, theta.upper) == stdfsim.confidence_interval(data, ones, level=0.9)
+    assert result.chi_matrix[3, 13] == 2 - stdfsim.estimate(data[:, [3, 13]], [1, 1])
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

@@ -1,5 +1,6 @@
 """The key `data:`, which puts real observations in the place of a model."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
@@ -73,11 +74,19 @@ def read_observed(keys: Keys, folder: Path, problems: Problems) -> Observations 
     except InputError as error:
         if isinstance(error, MissingExtraError) and not problems:
             raise
-        problems.add(("data",), str(error))
+        problems.add(("data",), _with_keys(str(error)))
         return None
     sources = settings.files or (str(settings.dataset),)
     source = " and ".join(sources)
     label = settings.label or "+".join(Path(each).stem for each in sources)
     spec = settings.model_dump(include=_ALWAYS_STORED) | settings.model_dump(exclude_defaults=True)
     spec |= {"label": label, "columns": table.columns}
-    return Observations(label, source, spec, table.values, table.notices)
+    return Observations(label, source, spec, table.values, tuple(map(_with_keys, table.notices)))
+
+
+def _with_keys(message: str) -> str:
+    """The reader's advice names the flags of `estimate`, which `run` does not have."""
+    flags = dict.fromkeys(flag.replace("-", "_") for flag in re.findall(r"--([a-z-]+)", message))
+    keys = [f"`{flag}:`" for flag in flags if flag in RecordOptions.model_fields]
+    keys = [key for key in keys if key not in message]
+    return f"{message}; under `data:`, write {' and '.join(keys)}" if keys else message

@@ -1,7 +1,7 @@
 """The estimates for one table."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -9,8 +9,7 @@ import numpy as np
 
 from stdfsim.analysis.rarity import DEFAULT_RARITIES, AtRarities, at_rarities
 from stdfsim.arrays import Floats, Ints
-from stdfsim.counting.counts import MANY_COLUMNS
-from stdfsim.counting.pairs import map_pairs
+from stdfsim.counting.pairs import map_pairs, pair_threads
 from stdfsim.counting.sample import Sample
 from stdfsim.counting.second_order import pooled_rho
 from stdfsim.errors import InputError
@@ -119,13 +118,14 @@ def analyse(
     x = np.vstack([points, [1] * sample.d])
     headline = _at_first_k(estimators[0], sample.n)
     of_all = partial(_estimates, sample, estimators, x, level, timeline.runs)
-    if sample.d > MANY_COLUMNS:
-        # By themselves, the estimates for all columns would leave every core idle but one.
-        with ThreadPoolExecutor(1) as aside:
-            pending = aside.submit(of_all)
-            chi_matrix, estimates = _chi_matrix(sample, headline, advance), pending.result()
-    else:
+    if joint:
         estimates, chi_matrix = of_all(), _chi_matrix(sample, headline, advance)
+    else:
+        # By themselves, the estimates for all columns would leave every core idle but one.
+        with pair_threads(usable_cores()) as threads:
+            pending = threads.submit(of_all)
+            chi_matrix = _chi_matrix(sample, headline, advance, threads)
+            estimates = pending.result()
     *at_points, at_ones = estimates
     return Answer(
         table=table,
@@ -193,14 +193,19 @@ def _at_first_k(estimator: Estimator, n: int) -> Estimator:
     return estimator if thresholds is None else estimator.model_copy(update={"k": (thresholds[0],)})
 
 
-def _chi_matrix(sample: Sample, estimator: Estimator, advance: Callable[[], object]) -> Floats:
+def _chi_matrix(
+    sample: Sample,
+    estimator: Estimator,
+    advance: Callable[[], object],
+    threads: Executor | None = None,
+) -> Floats:
     """Each pair is estimated by itself, with its own ρ̂."""
 
     def chi_of(pair: Sample) -> float:
         return 2 - float(estimator.evaluate(pair, np.ones((1, 2))).item())
 
     chi = np.eye(sample.d)
-    found = map_pairs(chi_of, sample, usable_cores()) if sample.d > 2 else [(0, 1, chi_of(sample))]
+    found = map_pairs(chi_of, sample, threads) if sample.d > 2 else [(0, 1, chi_of(sample))]
     for i, j, value in found:
         chi[i, j] = chi[j, i] = value
         advance()

@@ -1,7 +1,8 @@
 """The samples of all pairs of columns, from one ranking of each column."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import combinations
 from typing import TypeVar
 
@@ -27,8 +28,18 @@ class _Pair(Sample):
         self.ranks, self.order = tables
 
 
+@contextmanager
+def pair_threads(cores: int) -> Iterator[Executor]:
+    """On an error or Ctrl-C, the pairs that still wait are dropped."""
+    threads = ThreadPoolExecutor(min(cores, _MOST_THREADS))
+    try:
+        yield threads
+    finally:
+        threads.shutdown(cancel_futures=True)
+
+
 def map_pairs(
-    function: Callable[[Sample], T], sample: Sample, cores: int = 1
+    function: Callable[[Sample], T], sample: Sample, threads: Executor | None = None
 ) -> Iterator[tuple[int, int, T]]:
     """For each i < j, the function of the same sample as `Sample(data[:, [i, j]])`."""
     ties = _Ties(sample.data) if sample.tied else None
@@ -39,11 +50,8 @@ def map_pairs(
         given = ties.broken(i, j) if ties and tied else (sample.order[i], sample.ranks[j])
         return i, j, function(_Pair(sample.data[:, i : j + 1 : j - i], _tables(*given), tied))
 
-    threads = ThreadPoolExecutor(min(cores, _MOST_THREADS))
-    try:
-        yield from threads.map(of_pair, combinations(range(sample.d), 2))
-    finally:
-        threads.shutdown(cancel_futures=True)
+    pairs = combinations(range(sample.d), 2)
+    return threads.map(of_pair, pairs) if threads else map(of_pair, pairs)
 
 
 @kernel("u4[::1], u4[::1]")

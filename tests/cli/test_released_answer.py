@@ -1,4 +1,4 @@
-"""`estimate` still gives every key and value that release 1 gave."""
+"""`estimate` still gives every key and value that a release gave."""
 
 import csv
 import json
@@ -6,20 +6,20 @@ from pathlib import Path
 
 import pytest
 
-RELEASED = Path(__file__).parents[1] / "store" / "released" / "release1"
+RELEASED = Path(__file__).parents[1] / "released" / "release1"
 ARGUMENTS = ["--at", "0.5,0.5", "--at", "1,3", "--exceed", "x1=20,x2=25"]
 # Wording may change, and the joint chances of --exceed are now under `limit`.
 FREE = {"summary", "warnings", "probability", "return_period"}
 
 
-def assert_holds(new, old):
+def assert_holds(new, old, free=FREE):
     if isinstance(old, dict):
         assert old.keys() <= new.keys()
-        for key in old.keys() - FREE:
-            assert_holds(new[key], old[key])
+        for key in old.keys() - free:
+            assert_holds(new[key], old[key], free)
     elif isinstance(old, list):
         for pair in zip(new, old, strict=True):
-            assert_holds(*pair)
+            assert_holds(*pair, free)
     else:
         assert new == (pytest.approx(old, rel=1e-7) if isinstance(old, float) else old)
 
@@ -46,3 +46,29 @@ def test_csv(cli):
     for now, then in zip(kept, old, strict=True):
         if not then[0].startswith(("probability", "return_period")):
             assert_holds(*([cell and float(cell) for cell in row[5:]] for row in (now, then)))
+
+
+SECOND = RELEASED.with_name("release2")
+ASKED = json.loads((SECOND / "answers.json").read_text())
+
+
+def as_release_2(cli, name, form):
+    file, *options = ASKED[name].split()
+    done = cli("estimate", SECOND / file, *options, "--format", form)
+    return done.stdout, (SECOND / f"answer-{name}.{form}").read_text()
+
+
+@pytest.mark.parametrize("name", ASKED)
+def test_json_of_release_2(cli, name):
+    new, old = map(json.loads, as_release_2(cli, name, "json"))
+    assert_holds(new, old, free={"summary", "warnings", "notes", "source"})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ASKED)
+def test_csv_of_release_2(cli, name):
+    new, old = (list(csv.reader(text.splitlines())) for text in as_release_2(cli, name, "csv"))
+    assert new[0] == old[0]
+    for now, then in zip(new[1 : len(old)], old[1:], strict=True):
+        assert now[:5] == then[:5]
+        assert_holds(*([cell and float(cell) for cell in row[5:]] for row in (now, then)))

@@ -9,7 +9,7 @@ from stdfsim import InputError
 from stdfsim.report import drawing, ledger
 from stdfsim.report.api import write_report
 
-SAVED = Path(__file__).parents[1] / "store/released/release1/measured"
+SAVED = Path(__file__).parents[1] / "released/release1/measured"
 
 
 @pytest.fixture

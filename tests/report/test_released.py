@@ -12,7 +12,7 @@ from stdfsim.report.export import as_csv, as_json
 from stdfsim.report.results import open_study
 from stdfsim.report.summary_tables import text_tables
 
-SAVED = Path(__file__).parents[1] / "store/released/release1"
+SAVED = Path(__file__).parents[1] / "released/release1"
 BLANKED = ["coverage", "coverage_se", "width", "width_se"]
 READERS = {
     "csv": (as_csv, lambda text: pd.read_csv(io.StringIO(text))),

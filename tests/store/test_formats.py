@@ -1,7 +1,10 @@
 """A study stored in each format version opens whole, goes on and grows. Never regenerate one."""
 
+import io
 import itertools
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -13,7 +16,7 @@ from tests.studies import assert_same_rows, killed_at, read_rows, snapshot
 
 pytestmark = pytest.mark.usefixtures("inline")
 
-HERE = Path(__file__).with_name("released")
+HERE = Path(__file__).parents[1] / "released"
 every_format = pytest.mark.parametrize("name", [f"format{v + 1}" for v in range(FORMAT_VERSION)])
 
 
@@ -115,3 +118,41 @@ def test_a_kill_at_every_step_of_a_migration(release1, tmp_path):
         if not died:
             break
     assert step > 10
+
+
+@pytest.fixture
+def release2(tmp_path):
+    return shutil.copytree(HERE / "release2", tmp_path / "release2")
+
+
+@pytest.mark.parametrize("name", ["script", "ours", "measured"])
+def test_release_2_has_the_summary_that_it_had(name, cli):
+    then = pd.read_csv(HERE / f"release2/{name}-summary.csv")
+    now = pd.read_csv(
+        io.StringIO(cli("summary", HERE / "release2" / name, "--format", "csv").stdout)
+    )
+    assert list(now)[: then.shape[1]] == list(then)
+    pd.testing.assert_frame_equal(now[list(then)], then, rtol=1e-9)
+
+
+@pytest.mark.parametrize(("name", "more"), [("ours", {"replicates": 3}), ("measured", {})])
+def test_our_own_methods_give_the_rows_of_release_2(name, more, release2):
+    old, new = (
+        stdfsim.run(release2 / f"{name}.yaml", out, **more)[0]
+        for out in (release2, release2 / "new")
+    )
+    assert_same_rows(old, new, rtol=1e-6)
+
+
+@pytest.mark.slow
+def test_callables_of_a_script_go_on_though_our_modules_have_moved(release2):
+    before = read_rows(release2 / "script")
+    for out in (".", "new"):
+        done = subprocess.run(
+            [sys.executable, "script.py", out, "6"], cwd=release2, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+    after = read_rows(release2 / "script")["point"]
+    kept = after[after.replicate < 4].reset_index(drop=True)
+    pd.testing.assert_frame_equal(kept, before["point"])
+    assert_same_rows(release2 / "script", release2 / "new/script", rtol=1e-6)

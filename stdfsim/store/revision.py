@@ -39,7 +39,7 @@ class Revision:
     def __init__(
         self, study: Study, folder: Path, request: Request, at_work: Collection[Shard] = ()
     ) -> None:
-        self.folder, self._request = folder, request
+        self.folder, self._request, self._replicates = folder, request, study.replicates
         self.manifest = Manifest.of(study)
         # For each metric and condition, the replicates that each estimator will hold.
         self.held: dict[tuple[str, int], dict[str, list[Replicates]]] = {}
@@ -204,8 +204,10 @@ class Revision:
                     )
 
     def _to_retry(self, part: Part, estimator: str) -> np.ndarray:
+        """The failed replicates that this run will compute again: no other row may go."""
         failed = indices(part.failed.get(estimator, range(0)) if self._request.retry else range(0))
-        return failed[failed % self._request.shard.step == self._request.shard.first]
+        shard = self._request.shard
+        return failed[(failed % shard.step == shard.first) & (failed < self._replicates)]
 
     def _false_intervals(self, part: Part) -> frozenset[str]:
         if self._first_format is None or isinstance(part.stamp, Stamp):

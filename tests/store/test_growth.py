@@ -4,6 +4,8 @@ import itertools
 import shutil
 import sys
 import warnings
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -179,6 +181,19 @@ def test_retry_computes_only_what_failed(monkeypatch, calls, assert_clean, tmp_p
     assert_clean(config)
 
 
+@pytest.mark.parametrize("fewer", [{"replicates": 2}, {"shard": "0/3"}])
+def test_retry_keeps_the_failed_rows_that_it_does_not_compute(fewer, monkeypatch):
+    config = BASE | {"replicates": 40}
+    monkeypatch.setenv("FLAKY", "1")
+    with suppress(stdfsim.RunError):
+        stdfsim.run(config)
+    before = read_rows(Path("results/study"))["point"]
+    assert before.error[before.replicate >= 2].count() > 5
+    with suppress(stdfsim.RunError):
+        stdfsim.run(config, retry=True, **fewer)
+    pd.testing.assert_frame_equal(read_rows(Path("results/study"))["point"], before)
+
+
 GROWN = BASE | {
     "models": [STUDENT, {"name": "student", "nu": 4}],
     "estimators": [COUNTED | {"label": "mine"}, "ring_agg"],
@@ -303,30 +318,52 @@ CHANGES = st.fixed_dictionaries(
         "metrics": some([{"name": "point"}, {"name": "l1"}, {"name": "rho"}]),
     },
 )
-STEPS = st.tuples(
-    CHANGES,
-    st.integers(0, 1),
-    st.sampled_from([None, "0/2", "1/3"]),
-    st.none() | st.integers(0, 40),
+STEPS = st.fixed_dictionaries(
+    {
+        "change": st.just({}) | CHANGES,
+        "replicates": st.integers(1, 7),
+        "shard": st.sampled_from([None, "0/2", "1/3"]),
+        "retry": st.booleans(),
+        "flaky": st.sampled_from(["", "1"]),
+        "kill": st.none() | st.integers(0, 40),
+    }
 )
 
 
+def held_rows(folder):
+    return {
+        (name, *key)
+        for name, table in read_rows(folder).items()
+        for key in table.filter(["model", "n", "estimator", "replicate"]).itertuples(index=False)
+    }
+
+
 @pytest.mark.slow
-@settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(STEPS, min_size=2, max_size=5))
 def test_random_growth_ends_with_the_rows_of_one_clean_run(
     tmp_path, monkeypatch, assert_clean, steps
 ):
     monkeypatch.setattr(writer, "SAVE_SECONDS", 0)
     shutil.rmtree(tmp_path / "results", ignore_errors=True)
-    config = BASE | {"replicates": 3}
-    for change, more, shard, kill in steps:
-        config = config | change | {"replicates": config["replicates"] + more}
+    config, folder = BASE | {"replicates": 7}, tmp_path / "results/study"
 
-        def run(config=config, shard=shard):
-            stdfsim.run(config, shard=shard, update=True)
+    def run(**options):
+        with suppress(stdfsim.RunError):  # the flaky estimator's
+            stdfsim.run(config, update=True, **options)
 
-        run() if kill is None else killed_at(kill, run)
-        read_rows(tmp_path / "results/study")
-    stdfsim.run(config, update=True)
+    monkeypatch.setenv("FLAKY", "1")
+    run()
+    settled = True  # the folder is that of this config
+    for step in steps:
+        config, before = config | step["change"], held_rows(folder)
+        monkeypatch.setenv("FLAKY", step["flaky"])
+        go = partial(run, **{key: step[key] for key in ("replicates", "shard", "retry")})
+        go() if step["kill"] is None else killed_at(step["kill"], go)
+        after = held_rows(folder)
+        if settled and not step["change"] and step["kill"] is None:
+            assert before <= after
+        settled = step["kill"] is None
+    monkeypatch.setenv("FLAKY", "")
+    stdfsim.run(config, update=True, retry=True)
     assert_clean(config)

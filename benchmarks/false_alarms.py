@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 
 from stdfsim.arrays import Floats
+from stdfsim.data.record import record_of
+from stdfsim.data.series.options import RecordOptions
+from stdfsim.data.tables.typed import body_of
 from stdfsim.models import make_model
-from stdfsim.series.options import RecordOptions
-from stdfsim.series.record import record_of
 from stdfsim.settings import validate
-from stdfsim.tables.typed import body_of
 
 Law = Callable[[int, np.random.Generator], Floats]
 SIZES = (50, 300, 2000, 10_000)

@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from stdfsim.counting.sample import Sample
+from stdfsim.data.api import read
 from stdfsim.estimators import ESTIMATORS
 from stdfsim.inference.interval import interval
-from stdfsim.series.api import read
 
 data = np.ascontiguousarray(read(sys.argv[1]))
 whole, ring_agg = Sample(data), ESTIMATORS.build("ring_agg")

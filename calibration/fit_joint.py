@@ -1,4 +1,4 @@
-"""Fit the constants of `stdfsim.inference.extrapolation`: python -m calibration.fit_joint.
+"""Fit the constants of `stdfsim.inference.joint.extrapolation`: python -m calibration.fit_joint.
 
 It needs the `data` extra, and takes about two minutes.
 """
@@ -12,10 +12,16 @@ from scipy.optimize import differential_evolution
 from calibration.cases import cases
 from stdfsim.arrays import Floats
 from stdfsim.counting.sample import Sample
-from stdfsim.inference.anchors import Routes
-from stdfsim.inference.extrapolation import FITTED, Constants, Diagonal, log_ends, log_probability
-from stdfsim.inference.joint import joint_tail
-from stdfsim.metrics.joint import true_probability
+from stdfsim.inference.joint.anchors import Routes
+from stdfsim.inference.joint.extrapolation import (
+    FITTED,
+    Constants,
+    Diagonal,
+    log_ends,
+    log_probability,
+)
+from stdfsim.inference.joint.pair import joint_tail
+from stdfsim.study.metrics.joint import true_probability
 
 REPLICATES = {300: 60, 1000: 120, 3000: 40, 10_000: 30, 100_000: 8}
 # In units of 2/n, or of 0.002 up to n = 3000. The last two need an exact truth.

@@ -12,14 +12,14 @@ from scipy.special import ndtri
 
 import stdfsim
 from stdfsim.analysis.answer import Answer, analyse
-from stdfsim.analysis.cautions import cautions
+from stdfsim.analysis.diagnostics import cautions
 from stdfsim.analysis.exceedance import exceedance
 from stdfsim.analysis.sentence import sentence
 from stdfsim.arrays import Floats
+from stdfsim.data.tables.table import Table
 from stdfsim.estimators import ESTIMATORS
 from stdfsim.models import Model
 from stdfsim.models.population import joint_share
-from stdfsim.tables.table import Table
 
 REPLICATES = 300
 _RUN_IN = 500

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 from stdfsim.errors import InputError, RunError
 
 if TYPE_CHECKING:
+    from stdfsim.data.api import read
     from stdfsim.inference.api import confidence_interval, estimate, joint_probability
     from stdfsim.models import make_model
-    from stdfsim.report.api import summary, write_report
-    from stdfsim.runner.api import run
-    from stdfsim.series.api import read
+    from stdfsim.study.report.api import write_report
+    from stdfsim.study.runner.api import run
+    from stdfsim.study.summaries.api import summary
 
 __version__ = "0.2.0"
 __all__ = [
@@ -32,10 +33,10 @@ _HOMES = {
     "estimate": "stdfsim.inference.api",
     "joint_probability": "stdfsim.inference.api",
     "make_model": "stdfsim.models",
-    "read": "stdfsim.series.api",
-    "run": "stdfsim.runner.api",
-    "summary": "stdfsim.report.api",
-    "write_report": "stdfsim.report.api",
+    "read": "stdfsim.data.api",
+    "run": "stdfsim.study.runner.api",
+    "summary": "stdfsim.study.summaries.api",
+    "write_report": "stdfsim.study.report.api",
 }
 
 

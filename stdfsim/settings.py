@@ -19,6 +19,10 @@ _DECIMAL = r"[-+−]?(?:[0-9](?:_?[0-9])*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?
 NUMBER_PATTERN = rf"^\s*({_DECIMAL})\s*(?:/\s*({_DECIMAL})\s*)?$"
 
 
+class Quoted(str):
+    """Text that stood in quotes in a config."""
+
+
 class Problem(NamedTuple):
     """What is wrong, and the keys and list positions that lead to it."""
 

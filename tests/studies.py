@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from stdfsim.runner import campaign
-from stdfsim.runner.replicates import Computer
+from stdfsim.study.runner import run
+from stdfsim.study.runner.replicates import Computer
 
 KEYS = ("model", "n", "replicate", "estimator", "k", "x", "t", "angle")
 
@@ -45,7 +45,7 @@ class InlineExecutor:
 
 def run_inline(monkeypatch):
     executor = InlineExecutor()
-    monkeypatch.setattr(campaign.Campaign, "_executor", executor)
+    monkeypatch.setattr(run.Run, "_executor", executor)
     monkeypatch.setattr(os, "fsync", lambda _: None)
 
 

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from stdfsim.config.keys import Keys
-from stdfsim.config.loading import load_study
 from stdfsim.estimators import ESTIMATORS
-from stdfsim.metrics import METRICS
 from stdfsim.models import MODELS
+from stdfsim.study.config.keys import Keys
+from stdfsim.study.config.loading import load_study
+from stdfsim.study.metrics import METRICS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

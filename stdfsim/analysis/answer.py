@@ -7,19 +7,19 @@ from functools import partial
 
 import numpy as np
 
-from stdfsim.analysis.rarity import DEFAULT_RARITIES, AtRarities, at_rarities
+from stdfsim.analysis.chi_at_levels import DEFAULT_RARITIES, AtRarities, at_rarities
 from stdfsim.arrays import Floats, Ints
+from stdfsim.cores import usable_cores
 from stdfsim.counting.pairs import map_pairs, pair_threads
 from stdfsim.counting.sample import Sample
 from stdfsim.counting.second_order import pooled_rho
+from stdfsim.data.series.timeline import Timeline
+from stdfsim.data.tables.table import Table
 from stdfsim.errors import InputError
 from stdfsim.estimators import Estimator
 from stdfsim.estimators.auto import near_independence
 from stdfsim.inference.interval import interval_of
-from stdfsim.runner.pools import usable_cores
-from stdfsim.series.timeline import Timeline
 from stdfsim.settings import SettingsError
-from stdfsim.tables.table import Table
 
 
 @dataclass(frozen=True)

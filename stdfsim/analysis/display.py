@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from stdfsim.analysis.answer import Answer, Estimate
-from stdfsim.analysis.chance import Chance, period_of
+from stdfsim.analysis.chi_at_levels import Figure, percent
 from stdfsim.analysis.exceedance import Exceedance
-from stdfsim.analysis.rarity import Figure, percent
+from stdfsim.analysis.probability import Chance, period_of
 from stdfsim.analysis.return_curve import ReturnCurve
 from stdfsim.analysis.sentence import sentence
 from stdfsim.output.escaping import terminal_text

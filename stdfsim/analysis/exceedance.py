@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from stdfsim.analysis.answer import Answer
-from stdfsim.analysis.chance import Chance, chance_of
-from stdfsim.analysis.either_or_both import at_the_levels, by_limit
+from stdfsim.analysis.joint_events import at_the_levels, by_limit
+from stdfsim.analysis.probability import Chance, chance_of
 from stdfsim.arrays import Mask
 from stdfsim.errors import InputError
-from stdfsim.inference.levels import Marginal, share_interval
+from stdfsim.inference.margins.distribution import Marginal, share_interval
 from stdfsim.settings import shown
 
 MIN_TOP = 20

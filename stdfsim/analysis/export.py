@@ -9,9 +9,9 @@ from itertools import combinations
 from typing import Any
 
 from stdfsim.analysis.answer import Answer
-from stdfsim.analysis.cautions import cautions
-from stdfsim.analysis.chance import Chance, period_of
+from stdfsim.analysis.diagnostics import cautions
 from stdfsim.analysis.exceedance import Exceedance, Margin
+from stdfsim.analysis.probability import Chance, period_of
 from stdfsim.analysis.return_curve import ReturnCurve
 from stdfsim.analysis.sentence import sentence
 from stdfsim.output.escaping import spreadsheet_text, terminal_text

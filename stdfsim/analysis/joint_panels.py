@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from stdfsim.analysis.answer import Answer
-from stdfsim.analysis.rarity import chi_curve
+from stdfsim.analysis.chi_at_levels import chi_curve
 from stdfsim.analysis.return_curve import ReturnCurve
 from stdfsim.counting.sample import Sample
-from stdfsim.inference.joint import joint_tail
+from stdfsim.inference.joint.pair import joint_tail
 from stdfsim.output.style import COLOURS
 
 _COLOUR = COLOURS["joint_probability"]

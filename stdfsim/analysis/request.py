@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from stdfsim.arrays import Floats
+from stdfsim.data.series.options import RecordOptions
+from stdfsim.data.tables.table import Table
 from stdfsim.errors import InputError, suggest
 from stdfsim.estimators import ESTIMATORS, Estimator
 from stdfsim.limits import MAX_GRID
-from stdfsim.series.options import RecordOptions
 from stdfsim.settings import SettingsError, parse_number, shown, validate
-from stdfsim.tables.table import Table
 
 DEFAULT_ESTIMATORS = ("ring_agg", "auto")
 # L is homogeneous, so a point past these can be scaled; they keep sums and ratios finite.

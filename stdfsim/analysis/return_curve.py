@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from stdfsim.analysis.answer import Answer
-from stdfsim.analysis.chance import Chance, chance_of
 from stdfsim.analysis.exceedance import marginals
+from stdfsim.analysis.probability import Chance, chance_of
 from stdfsim.errors import InputError
-from stdfsim.inference.levels import both_interval, rarities_at
+from stdfsim.inference.margins.distribution import both_interval, rarities_at
 
 _POINTS = 41
 

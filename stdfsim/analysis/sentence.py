@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from stdfsim.analysis.answer import Answer, Estimate
-from stdfsim.analysis.rarity import AtRarities, Figure, falls, percent
+from stdfsim.analysis.chi_at_levels import AtRarities, Figure, falls, percent
 
 _UNRELATED = 1.2  # χ(p) over p, which is 1 for unrelated columns
 

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from stdfsim.arrays import Floats, Ints
+from stdfsim.data.series.dates import as_stamps
+from stdfsim.data.series.declustering import Storms, find_storms, suggested_gap
+from stdfsim.data.series.ordering import Series
 from stdfsim.output.style import COLOURS
-from stdfsim.series.dates import as_stamps
-from stdfsim.series.ordering import Series
-from stdfsim.series.storms import Storms, find_storms, suggested_gap
 
 _MOST_PIECES = 2_000
 _MOST_MARKS = 100

@@ -16,9 +16,9 @@ def list_() -> None:
 
     Example: stdfsim list
     """
-    from stdfsim.config.document import Document
-    from stdfsim.config.locate import bundled_studies
-    from stdfsim.config.schema import REGISTRIES
+    from stdfsim.study.config.locate import bundled_studies
+    from stdfsim.study.config.schema import REGISTRIES
+    from stdfsim.study.config.yaml_document import Document
 
     for registry in REGISTRIES:
         print(f"{registry.kind.capitalize()}s")
@@ -43,9 +43,9 @@ def init(
 
     Example: stdfsim init floods
     """
-    from stdfsim.config.keys import Keys
-    from stdfsim.config.locate import STARTER
     from stdfsim.settings import validate
+    from stdfsim.study.config.keys import Keys
+    from stdfsim.study.config.locate import STARTER
 
     path = Path(name if name.lower().endswith((".yaml", ".yml")) else f"{name}.yaml")
     validate(Keys, {"name": path.stem})
@@ -64,6 +64,6 @@ def schema() -> None:
 
     Example: stdfsim schema > stdfsim.schema.json
     """
-    from stdfsim.config.schema import config_schema
+    from stdfsim.study.config.schema import config_schema
 
     print(json.dumps(config_schema(), indent=1, ensure_ascii=False))

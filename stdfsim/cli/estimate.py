@@ -142,14 +142,14 @@ def estimate(
 
     from stdfsim.analysis import request
     from stdfsim.analysis.answer import analyse
-    from stdfsim.analysis.cautions import cautions
+    from stdfsim.analysis.diagnostics import cautions
     from stdfsim.analysis.display import as_table
     from stdfsim.analysis.exceedance import exceedance
     from stdfsim.analysis.export import as_csv, as_json
     from stdfsim.analysis.return_curve import curve_of
     from stdfsim.counting.compiling import compile_kernels
+    from stdfsim.data.record import read_record
     from stdfsim.output.escaping import terminal_text
-    from stdfsim.series.record import read_record
 
     def notify(message: str) -> None:
         print(terminal_text(message), file=sys.stderr)

@@ -5,7 +5,7 @@ import time
 from typing import TYPE_CHECKING
 
 from stdfsim.cli.terminal import duration, notice
-from stdfsim.runner.observer import Observer
+from stdfsim.study.runner.observer import Observer
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -12,7 +12,7 @@ from stdfsim.cli.terminal import notice, print_table
 from stdfsim.errors import InputError
 
 if TYPE_CHECKING:
-    from stdfsim.config.study import Study
+    from stdfsim.study.config.study import Study
 
 _ROWS_AT_ONCE = 10_000
 _ROWS_SHOWN = 30
@@ -38,7 +38,7 @@ def sample(
 
     Example: stdfsim sample student2 --replicate 17
     """
-    from stdfsim.runner.replay import sample_of
+    from stdfsim.study.runner.replay import sample_of
 
     data = sample_of(_load(config, seed), model, n, replicate)
     writer = csv.writer(sys.stdout, lineterminator="\n")
@@ -62,7 +62,7 @@ def replay(
     Example: stdfsim replay student2 --replicate 17 --estimator ring_agg
     """
     from stdfsim.output.text_table import TextTable
-    from stdfsim.runner import replay as again
+    from stdfsim.study.runner import replay as again
 
     study = _load(config, seed)
     condition = again.chosen_condition(study, model, n, replicate)
@@ -85,8 +85,8 @@ def _cell(value: str | float | None) -> str:
 
 
 def _load(config: str, seed: str | None) -> "Study":
-    from stdfsim.config.loading import load_study
-    from stdfsim.config.locate import find_configs
+    from stdfsim.study.config.loading import load_study
+    from stdfsim.study.config.locate import find_configs
 
     (path, origin), *others = find_configs(config)
     if others:

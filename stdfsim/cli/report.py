@@ -22,7 +22,7 @@ def report(
 
     Example: stdfsim report --format png,pdf
     """
-    from stdfsim.report.refresh import refresh
+    from stdfsim.study.report.refresh import refresh
 
     written = refresh(results, out, format)
     for text in written.notices(results):

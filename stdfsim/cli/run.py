@@ -7,11 +7,11 @@ import typer
 
 from stdfsim.cli.terminal import duration, notice, print_table
 from stdfsim.output.escaping import terminal_text
-from stdfsim.runner.process import forgive_lost_output, importing
+from stdfsim.study.runner.process import forgive_lost_output, importing
 
 if TYPE_CHECKING:
-    from stdfsim.runner.campaign import Campaign
-    from stdfsim.runner.outcome import Outcome
+    from stdfsim.study.runner.outcome import Outcome
+    from stdfsim.study.runner.run import Run
 
 Seed = Annotated[str | None, typer.Option(metavar="S", help="In place of the config's seed.")]
 
@@ -57,21 +57,21 @@ def run(
     """
     with importing():
         from stdfsim.cli.progress import TerminalProgress
-        from stdfsim.config.loading import load_studies
-        from stdfsim.runner.campaign import Campaign
-        from stdfsim.store.revision import Request
-        from stdfsim.store.shards import Shard
+        from stdfsim.study.config.loading import load_studies
+        from stdfsim.study.runner.run import Run
+        from stdfsim.study.store.revision import Request
+        from stdfsim.study.store.shards import Shard
 
     forgive_lost_output()
     request = Request(Shard.parse(shard), overwrite, update, retry)
     studies = load_studies(configs, replicates, seed, notice)
-    campaign = Campaign(studies, out, request, jobs, scheduler, TerminalProgress())
+    planned = Run(studies, out, request, jobs, scheduler, TerminalProgress())
     if dry_run:
-        _print_projections(campaign)
+        _print_time_estimates(planned)
         return
     troubles = []
     try:
-        for outcome in campaign.run():
+        for outcome in planned.run():
             _print_outcome(outcome)
             troubles += outcome.troubles()
     except KeyboardInterrupt:
@@ -84,9 +84,9 @@ def run(
 
 
 def _print_outcome(outcome: "Outcome") -> None:
-    from stdfsim.report.summary import summarise
-    from stdfsim.report.summary_tables import text_tables
-    from stdfsim.store.reader import StoredStudy, rereading
+    from stdfsim.study.store.reader import StoredStudy, rereading
+    from stdfsim.study.summaries.summary import summarise
+    from stdfsim.study.summaries.summary_tables import text_tables
 
     name, folder = outcome.study.name, outcome.folder
     if outcome.computed or outcome.abandoned or outcome.stopped_early:
@@ -100,12 +100,12 @@ def _print_outcome(outcome: "Outcome") -> None:
         print_table(table._replace(title=f"{name}/{table.title}"))
 
 
-def _print_projections(campaign: "Campaign") -> None:
-    from stdfsim.runner.projection import free_space, in_bytes, require_fit
+def _print_time_estimates(planned: "Run") -> None:
+    from stdfsim.study.runner.time_estimate import free_space, in_bytes, require_fit
 
     disk = 0.0
-    for study, revision, projection, workers in campaign.project():
-        disk += projection.disk
+    for study, revision, estimate, workers in planned.estimate_times():
+        disk += estimate.disk
         if any((rows := revision.rows).values()):
             retried = f", and compute {rows['retried']:,} failed ones again" * bool(rows["retried"])
             fates = f"keep {rows['kept']:,} stored rows and discard {rows['discarded']:,}{retried}"
@@ -113,11 +113,11 @@ def _print_projections(campaign: "Campaign") -> None:
             for line in revision.changes:
                 print(f"  {terminal_text(line)}")
         print(
-            f"{study.name}: {projection.replicates:,} replicates to compute, "
-            f"{projection.rows:,} rows, about {duration(projection.seconds / workers)} on "
-            f"{workers} worker{'s' * (workers > 1)} and {in_bytes(projection.disk)} of disk space"
+            f"{study.name}: {estimate.replicates:,} replicates to compute, "
+            f"{estimate.rows:,} rows, about {duration(estimate.seconds / workers)} on "
+            f"{workers} worker{'s' * (workers > 1)} and {in_bytes(estimate.disk)} of disk space"
         )
-        for line in projection.cells:
+        for line in estimate.cells:
             print(f"  {terminal_text(line)}")
-    print(f"The disk has {in_bytes(free_space(campaign.out))} free.")
-    require_fit(disk, campaign.out)
+    print(f"The disk has {in_bytes(free_space(planned.out))} free.")
+    require_fit(disk, planned.out)

@@ -15,8 +15,8 @@ from stdfsim.output.markup import as_booktabs, as_latex, as_markdown
 from stdfsim.output.text_table import TextTable, terminal_lines
 
 if TYPE_CHECKING:
-    from stdfsim.report.results import StudyResults
-    from stdfsim.report.wide import WideTable
+    from stdfsim.study.summaries.results import StudyResults
+    from stdfsim.study.summaries.wide import WideTable
 
 
 class Format(StrEnum):
@@ -46,9 +46,9 @@ def summary(
     """
     if wide and every_row:
         raise InputError("--wide shows each estimator at one k, so it does not go with --all")
-    from stdfsim.report.results import open_study
-    from stdfsim.report.wide import wide_tables
-    from stdfsim.store.reader import rereading
+    from stdfsim.study.store.reader import rereading
+    from stdfsim.study.summaries.results import open_study
+    from stdfsim.study.summaries.wide import wide_tables
 
     def read() -> tuple["StudyResults", list["WideTable"]]:
         study = open_study(study_dir)
@@ -64,8 +64,8 @@ def summary(
 
 
 def _print_long(study: "StudyResults", format: Format, every_row: bool) -> None:
-    from stdfsim.report.export import as_csv, as_json
-    from stdfsim.report.summary_tables import text_tables
+    from stdfsim.study.summaries.export import as_csv, as_json
+    from stdfsim.study.summaries.summary_tables import text_tables
 
     if format in (Format.csv, Format.json):
         sys.stdout.write((as_csv if format is Format.csv else as_json)(study.summary))
@@ -79,7 +79,7 @@ def _print_long(study: "StudyResults", format: Format, every_row: bool) -> None:
 
 
 def _print_wide(found: list["WideTable"], format: Format) -> None:
-    from stdfsim.report.export import wide_csv, wide_json
+    from stdfsim.study.summaries.export import wide_csv, wide_json
 
     if format in (Format.csv, Format.json):
         sys.stdout.write((wide_csv if format is Format.csv else wide_json)(found))

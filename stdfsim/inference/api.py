@@ -11,7 +11,7 @@ from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
 from stdfsim.estimators import ESTIMATORS, Estimator
 from stdfsim.inference.interval import interval_of
-from stdfsim.inference.joint import as_rarities, joint_tail
+from stdfsim.inference.joint.pair import as_rarities, joint_tail
 from stdfsim.inference.serial import runs_of
 from stdfsim.limits import MAX_DIMENSION, MAX_N, MAX_SAMPLE_VALUES
 from stdfsim.settings import shown

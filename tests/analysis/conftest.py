@@ -4,7 +4,7 @@ import pytest
 import stdfsim
 from stdfsim.analysis.answer import analyse
 from stdfsim.analysis.request import build_estimators, parse_points
-from stdfsim.tables.reader import read_table
+from stdfsim.data.tables.reader import read_table
 
 
 @pytest.fixture(scope="session")

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import stdfsim
-from stdfsim.analysis.cautions import cautions
+from stdfsim.analysis.diagnostics import cautions
 from stdfsim.analysis.sentence import sentence, share
 from stdfsim.errors import InputError
 

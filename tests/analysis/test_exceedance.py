@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import genpareto
 
 import stdfsim
-from stdfsim.analysis.cautions import cautions
+from stdfsim.analysis.diagnostics import cautions
 from stdfsim.analysis.exceedance import exceedance
 from stdfsim.errors import InputError
 

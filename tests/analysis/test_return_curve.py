@@ -12,8 +12,8 @@ from stdfsim.analysis.export import as_csv, as_json
 from stdfsim.analysis.plot import draw
 from stdfsim.analysis.request import parse_period, parse_rarities
 from stdfsim.analysis.return_curve import curve_of
+from stdfsim.data.series.timeline import Timeline
 from stdfsim.errors import InputError
-from stdfsim.series.timeline import Timeline
 
 
 def test_each_point_has_the_period_by_exceed(answer, data):

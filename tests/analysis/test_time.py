@@ -11,9 +11,9 @@ from stdfsim.analysis.exceedance import exceedance
 from stdfsim.analysis.export import as_csv, as_json
 from stdfsim.analysis.plot import draw
 from stdfsim.analysis.request import build_estimators, parse_reading
+from stdfsim.data.record import read_record
+from stdfsim.data.series.options import RecordOptions
 from stdfsim.errors import InputError
-from stdfsim.series.options import RecordOptions
-from stdfsim.series.record import read_record
 
 
 @pytest.fixture

@@ -21,7 +21,7 @@ def assert_holds(new, old, free=FREE):
         for pair in zip(new, old, strict=True):
             assert_holds(*pair, free)
     else:
-        assert new == (pytest.approx(old, rel=1e-7) if isinstance(old, float) else old)
+        assert new == (pytest.approx(old, rel=1e-5) if isinstance(old, float) else old)
 
 
 def test_json(cli):

@@ -164,7 +164,7 @@ subprocess.run([sys.executable, "-c", {worker!r}], env=os.environ | env, check=T
 def test_numba_is_loaded_late_and_in_part_and_still_serves_users(tmp_path):
     compiling.compile_kernels(print)
     code = """
-import sys, numpy as np, stdfsim.estimators, stdfsim.metrics
+import sys, numpy as np, stdfsim.estimators, stdfsim.study.metrics
 from stdfsim.counting.compiling import compile_kernels, load_kernels
 assert compile_kernels(sys.exit) == {} and "numba" not in sys.modules
 load_kernels()

@@ -5,8 +5,8 @@ from scipy.stats import rankdata
 import stdfsim
 from stdfsim import InputError, joint_probability
 from stdfsim.counting.sample import Sample
-from stdfsim.inference.anchors import Anchors
-from stdfsim.inference.joint import joint_tail
+from stdfsim.inference.joint.anchors import Anchors
+from stdfsim.inference.joint.pair import joint_tail
 
 pytestmark = pytest.mark.filterwarnings("error")
 

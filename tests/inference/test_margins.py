@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import genpareto
 
 import stdfsim
-from stdfsim.inference.margins import Tail, fit_tail, survival_interval
+from stdfsim.inference.margins.maximum_likelihood import Tail, fit_tail, survival_interval
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 

@@ -1,0 +1,42 @@
+"""What an answer needs to know of the times of its rows."""
+
+from dataclasses import dataclass
+
+from stdfsim.arrays import Floats, Ints
+from stdfsim.data.series.dates import written
+from stdfsim.data.series.declustering import Storms
+from stdfsim.data.series.ordering import Series
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """When the rows of a table happened, as far as that is known."""
+
+    series: Series | None = None  # before declustering; None if the order means nothing
+    storms: Storms | None = None  # if the table's rows are storms
+    years: float | None = None  # of observation
+
+    @property
+    def runs(self) -> Ints | None:
+        """Where each unbroken stretch of the table's rows starts. None for independent rows."""
+        return self.storms.runs if self.storms else self.series.runs if self.series else None
+
+    @property
+    def times(self) -> Floats | None:
+        """Of the table's rows, in seconds since 1970."""
+        if not (self.series and self.series.dated):
+            return None
+        return self.series.clock[self.storms.peaks] if self.storms else self.series.clock
+
+    @property
+    def span(self) -> tuple[str, str] | None:
+        if not (self.series and self.series.dated):
+            return None
+        return written(self.series.clock[0]), written(self.series.clock[-1])
+
+    def summary(self, rows: int) -> dict[str, str | float | None] | None:
+        """For a table of so many rows."""
+        if not self.years:
+            return None
+        start, end = self.span or (None, None)
+        return {"start": start, "end": end, "years": self.years, "per_year": rows / self.years}

@@ -1,0 +1,116 @@
+"""Which columns are used: those that the user names, or else all measurements."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pyarrow.compute as pc
+
+from stdfsim.data.tables.cells import Body, Column
+from stdfsim.data.tables.codes import find_codes
+from stdfsim.data.tables.numbers import Readings, read_numbers
+from stdfsim.data.tables.options import TableOptions, about, find_name, fold, option
+from stdfsim.data.tables.roles import CONSTANT, ROW_NUMBERS, reason_to_doubt, reason_to_leave_out
+from stdfsim.data.tables.spelling import Kind, kind_of
+from stdfsim.errors import InputError
+from stdfsim.limits import MAX_DIMENSION
+from stdfsim.settings import shown
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A column of one of the files. Its cells are read only if it comes into question."""
+
+    body: Body
+    column: Column
+    na: frozenset[str]
+    options: TableOptions
+
+    @cached_property
+    def readings(self) -> Readings:
+        return read_numbers(self.column.cells, self.na, self.options.mark)
+
+    def reason(self) -> str | None:
+        cells = self.column.cells
+        if self.column.tells_time and kind_of(cells.written(cells.filled().argmax())) is Kind.DATE:
+            return "dates"  # Trying each as a number would take longer than reading it did.
+        return reason_to_leave_out(self.column, self.readings)
+
+    def doubt(self) -> str | None:
+        codes = [] if self.options.keep_codes else find_codes(self.readings.values())
+        return reason_to_doubt(self.column, self.readings, codes)
+
+
+def candidates_of(bodies: Sequence[Body], options: TableOptions) -> list[Candidate]:
+    pairs = [(body, column) for body in bodies for column in body.columns]
+    names = [column.name for _, column in pairs]
+    for entry in options.na:
+        name = entry.rpartition("=")[0]
+        if name and not any(pc.index(c.cells.text, entry).as_py() >= 0 for _, c in pairs):
+            with about(f"--na {entry}"):
+                find_name(name, names)
+    return [
+        Candidate(body, column, options.codes(j, names), options)
+        for j, (body, column) in enumerate(pairs)
+    ]
+
+
+def choose(
+    candidates: Sequence[Candidate], wanted: Sequence[str]
+) -> tuple[list[int], dict[str, str]]:
+    """The positions of the columns to use, and why each other one was passed over unasked."""
+    positions, left_out = (_named(candidates, wanted), {}) if wanted else _measurements(candidates)
+    if len(positions) > MAX_DIMENSION:
+        raise InputError(
+            f"{len(positions)} columns are more than the limit of {MAX_DIMENSION}; "
+            f"choose some with {option('columns')}"
+        )
+    for name in (candidates[j].column.name for j in positions):
+        twins = [j + 1 for j in positions if candidates[j].column.name == name]
+        if len(twins) > 1:
+            raise InputError(
+                f"columns {twins[0]} and {twins[1]} are both called {shown(name)}; rename one"
+            )
+    return positions, left_out
+
+
+def with_reasons(left_out: dict[str, str]) -> str:
+    return ", ".join(f"{shown(name)} ({why})" for name, why in left_out.items())
+
+
+def _named(candidates: Sequence[Candidate], wanted: Sequence[str]) -> list[int]:
+    names = [each.column.name for each in candidates]
+    in_full = {fold(each.column.full_name): j for j, each in enumerate(candidates)}
+    for name in ("", *names):
+        in_full.pop(fold(name), None)
+    positions = [in_full[fold(w)] if fold(w) in in_full else find_name(w, names) for w in wanted]
+    for position in positions:
+        if positions.count(position) > 1:
+            raise InputError(f"column {shown(names[position])} is chosen twice")
+    if len(positions) < 2:
+        raise InputError("choose at least two columns")
+    return positions
+
+
+def _measurements(candidates: Sequence[Candidate]) -> tuple[list[int], dict[str, str]]:
+    reasons = [each.reason() for each in candidates]
+    used = [j for j, reason in enumerate(reasons) if reason is None]
+    ranks = [j for j, reason in enumerate(reasons) if reason == ROW_NUMBERS]
+    if not used and len(ranks) > 1:  # Where every column of numbers runs through 1…n
+        used = ranks
+    doubts = {j: doubt for j in used if (doubt := candidates[j].doubt())}
+    if len(used) - len(doubts) < 2:
+        doubts = {j: doubt for j, doubt in doubts.items() if doubt == CONSTANT}
+    if len(used) - len(doubts) >= 2:
+        used = [j for j in used if j not in doubts]
+    left_out = {
+        each.column.name: str(reasons[j] or doubts[j])
+        for j, each in enumerate(candidates)
+        if j not in used
+    }
+    if len(used) < 2:
+        found = f"only {shown(candidates[used[0]].column.name)} is" if used else "none is"
+        others = with_reasons(left_out)
+        hint = f"; left out: {others}; choose with {option('columns')}" if others else ""
+        raise InputError(f"two columns of numbers are needed, and {found} usable{hint}")
+    return used, left_out

@@ -1,0 +1,64 @@
+"""The bytes of a file or of standard input."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import sys
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from stdfsim.data.tables.limits import check_bytes
+from stdfsim.errors import InputError
+
+_BLOCK = 1 << 24
+_PACKED: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9]1AY", bz2.open),
+    "xz": (rb"\xfd7zXZ", lzma.open),
+}
+
+
+def read_bytes(source: str | Path) -> bytes:
+    """All of a file, unpacked if it is compressed. "-" is standard input."""
+    try:
+        raw = _read_standard_input() if source == "-" else _read_file(Path(source).expanduser())
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    return unpacked(raw)
+
+
+def unpacked(raw: bytes) -> bytes:
+    for name, (signature, open_packed) in _PACKED.items():
+        if re.match(signature, raw):
+            try:
+                return _read_all(open_packed(io.BytesIO(raw)))
+            except (OSError, zlib.error, lzma.LZMAError, EOFError) as error:
+                raise InputError(f"this {name} file is damaged ({error})") from None
+    return raw
+
+
+def _read_standard_input() -> bytes:
+    if sys.stdin is None or sys.stdin.isatty():
+        raise InputError("nothing is piped in")
+    return _read_all(sys.stdin.buffer)
+
+
+def _read_file(path: Path) -> bytes:
+    if path.is_dir():
+        raise InputError("this is a folder; name one file in it")
+    check_bytes(path.stat().st_size)
+    with path.open("rb") as file:
+        return _read_all(file)
+
+
+def _read_all(stream: io.BufferedIOBase | BinaryIO) -> bytes:
+    """In blocks, since a pipe does not tell its size."""
+    collected = io.BytesIO()
+    while block := stream.read(_BLOCK):
+        collected.write(block)
+        check_bytes(collected.tell())
+    return collected.getvalue()

@@ -1,0 +1,1 @@
+"""One column: its tail, exceedance probabilities and return levels."""

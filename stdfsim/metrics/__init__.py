@@ -1,7 +1,0 @@
-"""What a replicate records."""
-
-# Importing a family registers its metrics.
-from stdfsim.metrics import coverage, curves, failure, joint, point, second_order, timing  # noqa: F401
-from stdfsim.metrics.base import METRICS, Metric
-
-__all__ = ["METRICS", "Metric"]

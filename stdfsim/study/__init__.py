@@ -1,0 +1,1 @@
+"""Simulation studies: from a config to stored rows, summaries and a report."""

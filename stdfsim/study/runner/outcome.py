@@ -1,0 +1,77 @@
+"""How a study's run ended."""
+
+import shlex
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from stdfsim.study.config.study import Study
+from stdfsim.study.runner.schedule import ATTEMPTS
+from stdfsim.study.runner.tasks import TaskFailure
+from stdfsim.study.store.reader import StoredStudy, rereading
+
+
+@dataclass(frozen=True)
+class Outcome:
+    study: Study
+    folder: Path
+    seconds: float
+    computed: int = 0
+    stopped_early: str | None = None
+    abandoned: dict[tuple[int, int], TaskFailure] = field(default_factory=dict)
+    warnings: dict[str, tuple[int, str]] = field(default_factory=dict)
+
+    def warning_lines(self) -> list[str]:
+        by_count = sorted(self.warnings.items(), key=lambda item: -item[1][0])
+        return [
+            f"{self.study.name}: {kind}, {count:,} time{'s' * (count != 1)}: {text}"
+            for kind, (count, text) in by_count
+        ]
+
+    def troubles(self) -> list[str]:
+        """What went wrong, in this run or in the stored results of an earlier one."""
+        lines = []
+        if self.stopped_early:
+            lines.append(f"stopped early: {self.stopped_early}.")
+        if self.abandoned:
+            condition, replicate = min(self.abandoned)
+            model, n, _ = self.study.conditions[condition]
+            trouble = self.abandoned[condition, replicate].trouble
+            event = f"met {trouble}" if trouble else "killed a worker"
+            lines.append(
+                f"{_count(len(self.abandoned))} {event} {ATTEMPTS} times and stayed undone; "
+                f"the same command tries again. The first is {_where(model, n, replicate)}."
+                + self._commands(model, n, replicate)
+            )
+        count, first = rereading(lambda: StoredStudy.open(self.folder).failures())
+        if first:
+            model, n, _ = first.condition
+            lines.append(
+                f"{_count(count)} failed; the column `error` holds each cause, and --retry "
+                f"tries them again. The first is {_where(model, n, first.replicate)}, estimator "
+                f"{first.estimator}:\n  {first.error}"
+                + self._commands(model, n, first.replicate, "--estimator", first.estimator)
+            )
+        return [f"{self.study.name}: {line}" for line in lines]
+
+    def _commands(self, model: str, n: int, replicate: int, *estimator: str) -> str:
+        study = self.study
+        if study.origin is None:
+            return ""
+        words = [study.origin, "--replicate", str(replicate)]
+        if len(study.models) > 1:
+            words += ["--model", model]
+        if len(study.config.get("n", ())) > 1:
+            words += ["--n", str(n)]
+        words += ["--seed", str(study.seed)]
+        return (
+            f"\n  Its sample: stdfsim sample {shlex.join(words)}"
+            f"\n  Its traceback: stdfsim replay {shlex.join([*words, *estimator])}"
+        )
+
+
+def _where(model: str, n: int, replicate: int) -> str:
+    return f"replicate {replicate} of {model} at n = {n}"
+
+
+def _count(replicates: int) -> str:
+    return f"{replicates:,} replicate{'s' * (replicates != 1)}"

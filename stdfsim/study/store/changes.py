@@ -1,0 +1,76 @@
+"""In words: the stored entries that a config no longer has."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from stdfsim.settings import shown
+from stdfsim.study.config.study import KINDS
+from stdfsim.study.store.manifest import Manifest
+
+
+def changes(old: Manifest, new: Manifest) -> list[str]:
+    """Empty if the new config only adds, reorders or relabels."""
+    lines = [line for kind in KINDS for line in _of_entries(kind, old, new)]
+    gone = [n for n in old.config.get("n", ()) if n not in new.config.get("n", (n,))]
+    return lines + [f"n: {n} is gone" for n in gone]
+
+
+def _of_entries(kind: str, old: Manifest, new: Manifest) -> Iterator[str]:
+    before, after = old.entries[kind], new.entries[kind]
+    old_ids, new_ids = ({entry.id for entry in entries.values()} for entries in (before, after))
+    gone = [label for label, entry in before.items() if entry.id not in new_ids]
+    added = [label for label, entry in after.items() if entry.id not in old_ids]
+    successors = {label: label for label in gone if label in added}
+    old_specs, new_specs = _specs(old, kind), _specs(new, kind)
+    for label in gone:
+        if label not in successors:  # a default label changes with the settings that it shows
+            family = _family(old_specs[label])
+            heirs = (a for a in added if _family(new_specs[a]) == family)
+            if heir := next((a for a in heirs if a not in successors.values()), None):
+                successors[label] = heir
+        name = "data" if kind == "models" and "data" in old.config else f"{kind}[{label}]"
+        if (heir := successors.get(label)) is None:
+            yield f"{name}: is gone"
+            continue
+        found = [
+            *_of_settings(name, old_specs[label], new_specs[heir]),
+            *_of_code(name, before[label].definition, after[heir].definition, old.format_version),
+        ]
+        yield from found or [f"{name}: its contents have changed"]
+
+
+def _specs(manifest: Manifest, kind: str) -> dict[str, dict[str, Any]]:
+    config = manifest.config
+    specs = [config["data"]] if kind == "models" and "data" in config else config[kind]
+    return {spec["label"]: {k: v for k, v in spec.items() if k != "label"} for spec in specs}
+
+
+def _family(spec: dict[str, Any]) -> Any:
+    return spec.get("name"), spec.get("function")
+
+
+def _of_settings(name: str, old: Any, new: Any) -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in ("name", "function"):
+            if key in old and old[key] != new.get(key):
+                yield f"{name}: was {old[key]}, now {new.get('name') or new.get('function')}"
+                return
+        for key in old | new:
+            yield from _of_settings(f"{name}.{key}", old.get(key), new.get(key))
+    elif repr(old) != repr(new):
+        was, now = (repr(value) if isinstance(value, str) else shown(value) for value in (old, new))
+        yield f"{name}: was {was}, now {now}"
+
+
+def _of_code(name: str, old: dict[str, Any], new: dict[str, Any], version: int) -> Iterator[str]:
+    before, after = old.get("code"), new.get("code")
+    if not (before and after) or before == after:
+        return
+    if version == 1:
+        yield (
+            f"{name}: {', '.join(before)} has changed. Format 1 knows it only by its bytes, so "
+            "even a comment counts: run the study once with the file as it was"
+        )
+    else:
+        files = [file for file in before | after if before.get(file) != after.get(file)]
+        yield f"{name}: the code of {', '.join(files)} has changed"

@@ -1,0 +1,219 @@
+"""Parts: the Parquet files of a metric's table.
+
+A part holds rows of one condition. Those of one replicate and estimator are all there, one after
+the other, or else none of them is. A part never changes, and its name is never used for another.
+"""
+
+import hashlib
+import io
+import json
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from stdfsim.arrays import Ints
+from stdfsim.errors import InputError
+from stdfsim.study.store.arrow import as_numbers, as_words, is_valid
+
+# Smaller parts are merged until they have this many rows, which keeps parts few.
+PART_ROWS = 100_000
+REMEDY = "Delete this file and run the study again, which computes only what it held."
+
+NAME = re.compile(r"part-(\d{5})-\d{9}(-[0-9a-f]+)?\.parquet")
+_STAMP, _FINGERPRINT = b"stdfsim.cells", b"stdfsim.study"
+# Columns with few different values. Estimates and errors do not compress.
+_REPETITIVE = ("model", "n", "replicate", "estimator", "k", "x", "t", "angle", "truth", "error")
+
+# Indices of replicates, in rising order. A range takes no memory, and most sets are one.
+Replicates = range | Ints
+
+
+class Stamp(NamedTuple):
+    """What a part says of itself, in the ids of the manifest."""
+
+    seed: int
+    metric: str
+    model: str
+    model_label: str
+    n: int
+    estimators: dict[str, str]  # by label
+
+
+class Runs(NamedTuple):
+    """For each run of rows that have one replicate and estimator."""
+
+    start: Ints
+    length: Ints
+    replicate: Ints
+    estimator: Ints  # a position in `labels`
+    labels: list[str]
+
+    @classmethod
+    def of(cls, table: pa.Table) -> "Runs":
+        replicates, (labels, codes) = as_numbers(table["replicate"]), as_words(table["estimator"])
+        changes = (replicates[1:] != replicates[:-1]) | (codes[1:] != codes[:-1])
+        start = np.concatenate([[0], np.flatnonzero(changes) + 1])
+        return cls(
+            start, np.diff(start, append=len(table)), replicates[start], codes[start], labels
+        )
+
+    def by_estimator(self, chosen: np.ndarray | bool = True) -> dict[str, Replicates]:
+        found = (self.replicate[(self.estimator == i) & chosen] for i in range(len(self.labels)))
+        return {
+            label: compact(np.sort(replicates))
+            for label, replicates in zip(self.labels, found, strict=True)
+            if len(replicates)
+        }
+
+
+class VanishedError(InputError):
+    """Another run has merged a part since it was listed."""
+
+
+@dataclass(eq=False)
+class Part:
+    path: Path
+    content: bytes | None = None  # of one that is not yet a file of its own
+
+    @contextmanager
+    def _reading(self) -> Iterator[pq.ParquetFile]:
+        """Damage, found now or later, names the file."""
+        try:
+            with io.BytesIO(self.content) if self.content else self.path.open("rb") as file:
+                yield _open(file)
+        except FileNotFoundError:
+            raise VanishedError(f"{self.path}: a run is changing this study; try again") from None
+        except PermissionError as error:
+            raise InputError(f"{self.path}: {error.strerror}") from None
+        except MemoryError:
+            raise
+        except (pa.ArrowException, OSError, LookupError, ValueError, TypeError) as error:
+            cause = " ".join(str(error).split())[:100]
+            raise InputError(f"{self.path}: this part is damaged ({cause}). {REMEDY}") from None
+
+    @cached_property
+    def _footer(self) -> tuple[Stamp | str, int, list[str], bool]:
+        with self._reading() as file:
+            notes = file.metadata.metadata or {}
+            fingerprint = notes.get(_FINGERPRINT, b"").decode()
+            stamp = Stamp(**json.loads(notes[_STAMP])) if _STAMP in notes else fingerprint
+            return stamp, file.metadata.num_rows, file.schema.names, _has_errors(file.metadata)
+
+    @property
+    def stamp(self) -> Stamp | str:
+        """In format 1, the fingerprint of its config."""
+        return self._footer[0]
+
+    @property
+    def rows(self) -> int:
+        return self._footer[1]
+
+    @property
+    def columns(self) -> list[str]:
+        return self._footer[2]
+
+    def read(self, columns: Sequence[str] | None = None) -> pa.Table:
+        """Text columns are dictionaries."""
+        with self._reading() as file:
+            return file.read(columns, use_threads=False)
+
+    @cached_property
+    def _contents(self) -> tuple[dict[str, Replicates], dict[str, int]]:
+        runs = Runs.of(self.read(["replicate", "estimator"]))
+        held = runs.by_estimator()
+        widths = np.zeros(len(runs.labels), int)
+        widths[runs.estimator] = runs.length
+        if (widths[runs.estimator] != runs.length).any():
+            raise InputError(f"{self.path}: rows are missing. {REMEDY}")
+        return held, dict(zip(runs.labels, widths.tolist(), strict=True))
+
+    @property
+    def held(self) -> dict[str, Replicates]:
+        """By estimator."""
+        return self._contents[0]
+
+    @property
+    def widths(self) -> dict[str, int]:
+        """The rows that each estimator has in one replicate."""
+        return self._contents[1]
+
+    @cached_property
+    def failed(self) -> dict[str, Replicates]:
+        """Those of `held` that have an error."""
+        if not self._footer[3]:
+            return {}
+        runs = Runs.of(table := self.read(["replicate", "estimator", "error"]))
+        return runs.by_estimator(is_valid(table["error"])[runs.start])
+
+
+def part_name(condition: int, first_replicate: int, content: bytes) -> str:
+    """The numbers only sort the parts. The digest tells them apart, wherever they were written."""
+    digest = hashlib.sha256(content).hexdigest()[:12]
+    return f"part-{condition:05d}-{first_replicate:09d}-{digest}.parquet"
+
+
+def list_parts(folder: Path) -> list[Path]:
+    return [path for path in sorted(folder.glob("part-*")) if NAME.fullmatch(path.name)]
+
+
+def encode(table: pa.Table, stamp: Stamp, estimators: Sequence[str]) -> bytes:
+    """A part of these estimators' rows."""
+    stamp = stamp._replace(estimators={label: stamp.estimators[label] for label in estimators})
+    repetitive = [
+        column.name
+        for column in table.schema
+        if column.name in _REPETITIVE or pa.types.is_dictionary(column.type)
+    ]
+    sink = io.BytesIO()
+    with pq.ParquetWriter(
+        sink,
+        table.schema,
+        use_dictionary=repetitive,
+        compression={c: "snappy" if c in repetitive else "none" for c in table.column_names},
+        write_statistics=["replicate", "error"],
+        write_page_checksum=True,
+        store_schema=False,  # so that readers see plain text, not categories
+    ) as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata({_STAMP: json.dumps(stamp._asdict())})
+    return sink.getvalue()
+
+
+def compact(replicates: Ints) -> Replicates:
+    first, last = int(replicates[0]), int(replicates[-1])
+    even = range(first, last + 1, max(1, (last - first) // max(1, len(replicates) - 1)))
+    same = len(even) == len(replicates) and np.array_equal(indices(even), replicates)
+    return even if same else replicates
+
+
+def indices(replicates: Replicates) -> Ints:
+    if isinstance(replicates, range):
+        return np.arange(replicates.start, replicates.stop, replicates.step)
+    return replicates
+
+
+def _open(source: object) -> pq.ParquetFile:
+    metadata = pq.read_metadata(source)
+    columns = map(metadata.schema.column, range(metadata.num_columns))
+    return pq.ParquetFile(
+        source,
+        metadata=metadata,
+        read_dictionary=[column.name for column in columns if column.physical_type == "BYTE_ARRAY"],
+        page_checksum_verification=True,
+        # A thread that reads ahead can outlive Python with its buffers, which aborts the process.
+        pre_buffer=False,
+    )
+
+
+def _has_errors(metadata: pq.FileMetaData) -> bool:
+    column = metadata.schema.names.index("error")
+    groups = (metadata.row_group(i) for i in range(metadata.num_row_groups))
+    return any(group.column(column).statistics.null_count < group.num_rows for group in groups)

@@ -12,7 +12,7 @@ from scipy.special import ndtri
 
 import stdfsim
 from stdfsim.analysis.answer import Answer, analyse
-from stdfsim.analysis.diagnostics import cautions
+from stdfsim.analysis.diagnostics import diagnostics
 from stdfsim.analysis.exceedance import exceedance
 from stdfsim.analysis.sentence import sentence
 from stdfsim.arrays import Floats
@@ -30,7 +30,7 @@ def autoregression(model: Model, phi: float) -> Draw:
     return lambda n, rng: lfilter([1], [1, -phi], model.sample(n + _RUN_IN, rng), axis=0)[_RUN_IN:]
 
 
-def storms(model: Model, length: int) -> Draw:
+def clusters(model: Model, length: int) -> Draw:
     def draw(n: int, rng: np.random.Generator) -> Floats:
         return maximum_filter1d(model.sample(n + 2 * length, rng), length, axis=0)[length:-length]
 
@@ -45,7 +45,7 @@ def series() -> Iterator[tuple[str, Model, Draw]]:
     for phi in (0.8, 0.97):
         yield f"autoregression {phi}", student, autoregression(student, phi)
     for length in (6, 24):
-        yield f"moving maxima {length}", logistic, storms(logistic, length)
+        yield f"moving maxima {length}", logistic, clusters(logistic, length)
 
 
 def on_series() -> None:
@@ -108,7 +108,7 @@ def of_warnings() -> None:
         rows = []
         for answer in answers(model, 1000):
             assert answer.at_rarities
-            text, found = " ".join(cautions(answer)), answer.at_rarities.eta
+            text, found = " ".join(diagnostics(answer)), answer.at_rarities.eta
             covered = (found.lower or 0) <= eta <= (found.upper or 1)
             fall = "weakens" in text or "falls to" in sentence(answer)
             rows.append(["overstate" in text, fall, covered, found.value])

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from stdfsim.arrays import Floats, Ints
-from stdfsim.cores import new_pool, usable_cores
+from stdfsim.cores import usable_cores
 from stdfsim.counting.sample import Sample
 from stdfsim.estimators.neural.features import CAPACITY, GRID, curves
+from stdfsim.study.runner.pools import new_pool
 from training.prior import SHARES, draw_law, draw_size
 from training.prior.law import Law
 

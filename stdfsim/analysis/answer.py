@@ -75,8 +75,8 @@ class Answer:
         return [theta.as_chi() for theta in self.extremal_coefficient if self.sample.d == 2]
 
     @property
-    def runs(self) -> Ints | None:
-        return self.timeline.runs
+    def segments(self) -> Ints | None:
+        return self.timeline.segments
 
     @property
     def per_year(self) -> float | None:
@@ -86,7 +86,7 @@ class Answer:
     @property
     def unit(self) -> str:
         """What a row is, in the plural."""
-        return "storms" if self.timeline.storms else "observations"
+        return "storms" if self.timeline.clusters else "observations"
 
     def in_years(self, observations: float | None) -> float | None:
         return observations / self.per_year if observations and self.per_year else None
@@ -117,7 +117,7 @@ def analyse(
         raise InputError("--rarity needs two columns; choose them with --columns")
     x = np.vstack([points, [1] * sample.d])
     headline = _at_first_k(estimators[0], sample.n)
-    of_all = partial(_estimates, sample, estimators, x, level, timeline.runs)
+    of_all = partial(_estimates, sample, estimators, x, level, timeline.segments)
     if joint:
         estimates, chi_matrix = of_all(), _chi_matrix(sample, headline, advance)
     else:
@@ -140,7 +140,7 @@ def analyse(
         extremal_coefficient=at_ones,
         chi_matrix=chi_matrix,
         at_rarities=(
-            at_rarities(sample, rarities or DEFAULT_RARITIES, level, timeline.runs)
+            at_rarities(sample, rarities or DEFAULT_RARITIES, level, timeline.segments)
             if joint
             else None
         ),
@@ -153,7 +153,7 @@ def _estimates(
     estimators: Sequence[Estimator],
     x: Floats,
     level: float | None,
-    runs: Ints | None,
+    segments: Ints | None,
 ) -> list[list[Estimate]]:
     """For each point, one estimate for each estimator and k."""
     rows = [(estimator.name, k) for estimator in estimators for k in _ks(estimator, sample.n)]
@@ -161,7 +161,7 @@ def _estimates(
         values = np.vstack([estimator.evaluate(sample, x) for estimator in estimators])
         triples = np.stack([values, *np.full((2, *values.shape), None)])
     else:
-        triples = np.hstack([interval_of(each, sample, x, level, runs) for each in estimators])
+        triples = np.hstack([interval_of(each, sample, x, level, segments) for each in estimators])
     figures = triples.T.tolist()
     return [
         [

@@ -37,7 +37,7 @@ class AtRarities:
 
 
 def at_rarities(
-    pair: Sample, rarities: Sequence[float], level: float | None, runs: Ints | None
+    pair: Sample, rarities: Sequence[float], level: float | None, segments: Ints | None
 ) -> AtRarities:
     rarest = min(rarities)
     further = rarest if rarest < rarities[0] else rarest / 10
@@ -45,17 +45,17 @@ def at_rarities(
     p = np.array([*rarities, further, far])
     chi = [
         ChiAt(*_figures(column, level), rarity)
-        for column, rarity in zip(chi_curve(pair, p, level, runs).T, p.tolist(), strict=True)
+        for column, rarity in zip(chi_curve(pair, p, level, segments).T, p.tolist(), strict=True)
     ]
     tail = joint_tail(pair)
-    eta = Figure(*_figures(np.array(tail.eta(level or 0.95, runs)), level))
-    return AtRarities(chi[:-2], chi[-2], chi[-1], eta, tail.trend(runs))
+    eta = Figure(*_figures(np.array(tail.eta(level or 0.95, segments)), level))
+    return AtRarities(chi[:-2], chi[-2], chi[-1], eta, tail.trend(segments))
 
 
-def chi_curve(pair: Sample, p: Floats, level: float | None, runs: Ints | None) -> Floats:
+def chi_curve(pair: Sample, p: Floats, level: float | None, segments: Ints | None) -> Floats:
     """χ(p) and the ends of its interval, as (3, points). Without a level, the ends are χ(p)."""
     tail, points = joint_tail(pair), np.column_stack([p, p])
-    figures = tail.interval(points, level, runs) if level else [tail.probability(points)] * 3
+    figures = tail.interval(points, level, segments) if level else [tail.probability(points)] * 3
     return np.array(figures) / p
 
 

@@ -22,7 +22,7 @@ _FEW_EXTREMES = 20
 _FAR_BEYOND = 100  # times the length of the record
 
 
-def cautions(
+def diagnostics(
     answer: Answer, exceedance: Exceedance | None = None, curve: ReturnCurve | None = None
 ) -> list[str]:
     found = list(_about_estimates(answer))
@@ -31,7 +31,7 @@ def cautions(
         found += _against_counts(answer, exceedance)
     if curve and curve.probability * answer.sample.n * _FAR_BEYOND < 1:
         found.append("the return curve is far beyond the data, so its levels are very uncertain")
-    own = (caution for each in answer.estimators for caution in each.cautions(answer.sample))
+    own = (warning for each in answer.estimators for warning in each.diagnostics(answer.sample))
     return [*found, *dict.fromkeys(own), *answer.table.warnings]
 
 
@@ -130,7 +130,7 @@ def _against_counts(answer: Answer, exceedance: Exceedance) -> Iterator[str]:
     if exceedance.both:
         events.append(("both levels passed", exceedance.both, events[0][2] & events[1][2]))
     for event, chance, passed in events:
-        low, high = share_interval(answer.sample, passed, _REFUTED, answer.runs)
+        low, high = share_interval(answer.sample, passed, _REFUTED, answer.segments)
         p, seen = chance.probability, chance.observed
         # Under 5 rows, the lower end of a count's interval is too high.
         if (seen >= 5 and p < min(low, seen / n / _MISFIT)) or p > max(high, _MISFIT * seen / n):

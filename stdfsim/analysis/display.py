@@ -28,7 +28,7 @@ def as_table(
         parts += [_chances(answer, exceedance), _method(answer, exceedance)]
     if curve:
         parts.append(_curve(answer, curve))
-    if (exceedance or curve) and answer.per_year and not answer.timeline.storms:
+    if (exceedance or curve) and answer.per_year and not answer.timeline.clusters:
         parts[-1] += (
             "\nThe periods are the mean wait for such a row. "
             "If one storm can fill several rows, use --decluster."
@@ -40,7 +40,7 @@ def _data(answer: Answer) -> str:
     table = answer.table
     names = (name + " (lower tail)" * (name in table.lower) for name in table.columns)
     ties = "; ties broken at random" if answer.sample.tied else ""
-    storms = " storms" if answer.timeline.storms else ""
+    clusters = " storms" if answer.timeline.clusters else ""
     return _aligned(
         [
             ["Columns", ", ".join(names)],
@@ -56,7 +56,7 @@ def _time(answer: Answer) -> list[list[str]]:
     if not (timeline.years and answer.per_year):
         return []
     span = "{} to {}; ".format(*timeline.span).replace("T", " ") if timeline.span else ""
-    rate = f"{_rounded(answer.per_year)} {'storms' if timeline.storms else 'rows'} a year"
+    rate = f"{_rounded(answer.per_year)} {'storms' if timeline.clusters else 'rows'} a year"
     return [["Time", f"{span}{_rounded(timeline.years)} years observed, {rate}"]]
 
 
@@ -131,7 +131,7 @@ def _chances(answer: Answer, exceedance: Exceedance) -> str:
         return [event, *value, *periods, f"{chance.observed:,}"]
 
     interval = [f"{100 * answer.level:g}% interval"] if answer.level else []
-    seen = "storms seen" if answer.timeline.storms else "rows seen"
+    seen = "storms seen" if answer.timeline.clusters else "rows seen"
     years = ["in years"] * bool(answer.per_year)
     rows = [["", "probability", *interval, "return period", *years, *interval, seen]]
     rows += [row(margin.event, margin.chance) for margin in exceedance.margins]

@@ -65,7 +65,7 @@ def marginals(
     laws = []
     for j in columns:
         try:
-            laws.append(Marginal(answer.sample, j, top, answer.runs))
+            laws.append(Marginal(answer.sample, j, top, answer.segments))
         except InputError as error:
             name = shown(answer.table.columns[j])
             raise InputError(f"{flag}: column {name} has too many ties: {error}") from None
@@ -112,5 +112,5 @@ def _margin(answer: Answer, j: int, law: Marginal, level: float) -> Margin:
 
 def _counted(answer: Answer, happened: Mask) -> Chance:
     level = answer.level
-    ends = share_interval(answer.sample, happened, level, answer.runs) if level else None
+    ends = share_interval(answer.sample, happened, level, answer.segments) if level else None
     return chance_of(happened.mean(), happened, ends)

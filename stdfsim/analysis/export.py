@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import Any
 
 from stdfsim.analysis.answer import Answer
-from stdfsim.analysis.diagnostics import cautions
+from stdfsim.analysis.diagnostics import diagnostics
 from stdfsim.analysis.exceedance import Exceedance, Margin
 from stdfsim.analysis.probability import Chance, period_of
 from stdfsim.analysis.return_curve import ReturnCurve
@@ -34,7 +34,7 @@ def as_json(answer: Answer, exceedance: Exceedance | None, curve: ReturnCurve | 
         "chi_matrix": answer.chi_matrix.tolist(),
         "exceedance": exceedance and _exceedance(answer, exceedance),
         "summary": sentence(answer),
-        "warnings": cautions(answer, exceedance, curve),
+        "warnings": diagnostics(answer, exceedance, curve),
         "notes": answer.table.notices,
         "time": answer.timeline.summary(answer.sample.n),
         "chi_at": [{"p": chi.p} | asdict(chi) for chi in found.chi] if found else [],

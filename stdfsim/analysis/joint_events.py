@@ -6,8 +6,8 @@ from stdfsim.analysis.answer import Answer
 from stdfsim.analysis.probability import Chance, chance_of
 from stdfsim.arrays import Floats, Mask
 from stdfsim.inference.interval import interval_of
+from stdfsim.inference.joint.levels import both_interval
 from stdfsim.inference.joint.pair import joint_tail
-from stdfsim.inference.margins.distribution import both_interval
 
 
 def at_the_levels(
@@ -19,9 +19,9 @@ def at_the_levels(
     p_both = tail.probability(p).item()
     if answer.level:
         p_ends = _ends(margins)
-        ends_both = both_interval(pair, p, p_ends[:, None], answer.level, answer.runs)[:, 0]
+        ends_both = both_interval(pair, p, p_ends[:, None], answer.level, answer.segments)[:, 0]
         unions = p_ends.sum(axis=1) - tail.probability(p_ends)
-        _, lower, upper = tail.interval(p, answer.level, answer.runs)
+        _, lower, upper = tail.interval(p, answer.level, answer.segments)
         ends_any = _widened(p.sum() - p_both, unions, p.sum() - np.hstack([upper, lower]))
     p_any = np.clip(p.sum() - p_both, p.max(), 1)
     return chance_of(p_any, either, ends_any), chance_of(p_both, both, ends_both)
@@ -40,7 +40,7 @@ def by_limit(
     ends_any = ends_both = None
     p_both = np.clip(totals - unions, points.prod(axis=1), points.min(axis=1))
     if answer.level:
-        _, *stdf = interval_of(answer.headline, sample, x[:1], answer.level, answer.runs)
+        _, *stdf = interval_of(answer.headline, sample, x[:1], answer.level, answer.segments)
         by_stdf = _union(totals[0] * np.ravel(stdf), points[[0, 0]])
         ends_any = _widened(unions[0], unions[1:], by_stdf)
         shared = np.clip(totals[0] - by_stdf[::-1], p.prod(), p.min())

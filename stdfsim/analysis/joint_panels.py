@@ -27,7 +27,7 @@ def draw_chi(axes: Axes, answer: Answer, pair: Sample) -> None:
     axes.plot(counted, counts / counted, "o", color="0.2", markersize=2.5, label="counted")
 
     p = np.geomspace(tail.entries[tail.anchor_rows - 1], rarest, 60)
-    value, lower, upper = chi_curve(pair, p, answer.level, answer.runs)
+    value, lower, upper = chi_curve(pair, p, answer.level, answer.segments)
     axes.plot(p, value, color=_COLOUR, linewidth=2.2, label="estimate")
     if answer.level:
         label = f"{100 * answer.level:g}% interval"

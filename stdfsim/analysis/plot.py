@@ -51,7 +51,7 @@ def draw(answer: Answer, curve: ReturnCurve | None = None) -> Figure:
     if answer.level is None:
         pickands, band = answer.headline.evaluate(sample, _GRID)[0], None
     else:
-        rows = interval_of(answer.headline, sample, _GRID, answer.level, answer.runs)
+        rows = interval_of(answer.headline, sample, _GRID, answer.level, answer.segments)
         pickands, band = rows[0][0], (rows[1][0], rows[2][0])
 
     series = answer.timeline.series
@@ -64,14 +64,14 @@ def draw(answer: Answer, curve: ReturnCurve | None = None) -> Figure:
         draw_return_curve(figure.add_subplot(grid[2, 1]), answer, curve, names)
     if series:
         strips = [figure.add_subplot(place) for place in grid[-1, :].subgridspec(2, 1)]  # type: ignore[attr-defined]
-        draw_series(strips, series, answer.timeline.storms, answer.table.signs, names)
+        draw_series(strips, series, answer.timeline.clusters, answer.table.signs, names)
     _ranks(ranks, sample, names)
     _against_k(against_k, sample, answer.headline, pickands, band)
     _pickands(function, pickands, band, names)
     _q_curve(q_curve, pickands, band, names)
 
     among = f" (the first two of {answer.sample.d} columns)" * (answer.sample.d > 2)
-    unit = "storms" if answer.timeline.storms else "rows"
+    unit = "storms" if answer.timeline.clusters else "rows"
     figure.suptitle(f"{names[0]} and {names[1]}{among}, {sample.n:,} {unit}", parse_math=False)
     handles = [
         *function.lines[:1],

@@ -8,7 +8,7 @@ from stdfsim.analysis.answer import Answer
 from stdfsim.analysis.exceedance import marginals
 from stdfsim.analysis.probability import Chance, chance_of
 from stdfsim.errors import InputError
-from stdfsim.inference.margins.distribution import both_interval, rarities_at
+from stdfsim.inference.joint.levels import both_interval, rarities_at
 
 _POINTS = 41
 
@@ -52,7 +52,7 @@ def curve_of(answer: Answer, period: float, top: int | None = None) -> ReturnCur
         # A counted level stands for a step of rarities, which its interval has to hold.
         low, high = np.transpose(by_margin, (1, 2, 0))
         p_ends = np.array([np.minimum(low, p), np.maximum(high, p)])
-        ends = list(both_interval(answer.sample, p, p_ends, level, answer.runs).T)
+        ends = list(both_interval(answer.sample, p, p_ends, level, answer.segments).T)
     first, second = (law.values for law in laws)
     points = [
         CurvePoint(

@@ -9,7 +9,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.data.series.dates import as_stamps
-from stdfsim.data.series.declustering import Storms, find_storms, suggested_gap
+from stdfsim.data.series.declustering import Clusters, find_clusters, suggested_gap
 from stdfsim.data.series.ordering import Series
 from stdfsim.output.style import COLOURS
 
@@ -20,25 +20,25 @@ _MOST_MARKS = 100
 def draw_series(
     strips: Sequence[Axes],
     series: Series,
-    used: Storms | None,
+    used: Clusters | None,
     signs: Floats,
     names: Sequence[str],
 ) -> None:
     """`used` are the storms of --decluster. Without them, it marks what that would find."""
     pair = replace(series, values=series.values[:, :2])
-    storms = used or find_storms(pair, suggested_gap(pair))
-    ranks = storms.values[:, :2].argsort(axis=0).argsort(axis=0).max(axis=1)
+    clusters = used or find_clusters(pair, suggested_gap(pair))
+    ranks = clusters.values[:, :2].argsort(axis=0).argsort(axis=0).max(axis=1)
     count = len(ranks) if used else max(len(ranks) // 10, 20)
     marked = np.argsort(-ranks)[: min(count, _MOST_MARKS)]
-    ends = np.append(storms.first[1:], len(pair.values))
+    ends = np.append(clusters.first[1:], len(pair.values))
     when = as_stamps(series.clock) if series.dated else series.clock
 
     for axes, column, sign, name in zip(strips, pair.values.T, signs, names, strict=False):
         rows = _outline(column)
-        gaps = np.flatnonzero(np.diff(np.searchsorted(series.runs, rows, side="right"))) + 1
+        gaps = np.flatnonzero(np.diff(np.searchsorted(series.segments, rows, side="right"))) + 1
         line = np.insert(sign * column[rows], gaps, np.nan)
         axes.plot(when[np.insert(rows, gaps, rows[gaps])], line, color="0.45", linewidth=0.5)
-        tops = [storms.first[s] + column[storms.first[s] : ends[s]].argmax() for s in marked]
+        tops = [clusters.first[s] + column[clusters.first[s] : ends[s]].argmax() for s in marked]
         axes.plot(when[tops], sign * column[tops], "o", color=COLOURS["auto"], markersize=2.5)
         axes.set_ylabel(name.replace(" (lower", "\n(lower"), parse_math=False)
         axes.margins(x=0.01)

@@ -142,7 +142,7 @@ def estimate(
 
     from stdfsim.analysis import request
     from stdfsim.analysis.answer import analyse
-    from stdfsim.analysis.diagnostics import cautions
+    from stdfsim.analysis.diagnostics import diagnostics
     from stdfsim.analysis.display import as_table
     from stdfsim.analysis.exceedance import exceedance
     from stdfsim.analysis.export import as_csv, as_json
@@ -196,8 +196,8 @@ def estimate(
     curve = curve_of(answer, period, top) if period else None
     write = {Format.table: as_table, Format.json: as_json, Format.csv: as_csv}[format]
     print(write(answer, chances, curve), end="", flush=True)
-    for caution in cautions(answer, chances, curve):
-        notify(f"Warning: {caution}")
+    for warning in diagnostics(answer, chances, curve):
+        notify(f"Warning: {warning}")
     if plot:
         save_plot(answer, plot, curve)
         notify(f"Wrote {plot}")

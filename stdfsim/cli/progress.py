@@ -22,7 +22,7 @@ class TerminalProgress(Observer):
     def notice(self, text: str) -> None:
         notice(text)
 
-    def caution(self, text: str) -> None:
+    def warning(self, text: str) -> None:
         notice(f"Warning: {text}")
 
     def start(self, study: str, done: int, total: int) -> None:

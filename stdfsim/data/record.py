@@ -10,13 +10,13 @@ import pyarrow as pa
 from stdfsim.arrays import Floats
 from stdfsim.data.series.clock import Clock, check_time_names, clock_of
 from stdfsim.data.series.declustering import (
-    Storms,
+    Clusters,
     clustering_of,
     extreme,
-    find_storms,
+    find_clusters,
     suggested_gap,
 )
-from stdfsim.data.series.diagnostics import symptoms
+from stdfsim.data.series.diagnostics import diagnostics
 from stdfsim.data.series.joining import join
 from stdfsim.data.series.options import DAY, RecordOptions, parse_gap
 from stdfsim.data.series.ordering import Series, in_order, looks_sorted, stacked, usual_step
@@ -70,22 +70,22 @@ def record_of(
     _describe_order(series, clock, options, of_order)
     with about(table.source):
         series = _prepared(series, table, options, notices)
-        storms = _storms(series, options.decluster, notices) if options.decluster else None
-        used = replace(series.take(storms.peaks), values=storms.values) if storms else series
+        clusters = _clusters(series, options.decluster, notices) if options.decluster else None
+        used = replace(series.take(clusters.peaks), values=clusters.values) if clusters else series
         if options.needs_order:
             check_varying(used.values, table.columns)
-    observed = storms.rows_spanned if storms else len(series.values)
+    observed = clusters.rows_spanned if clusters else len(series.values)
     years = _years(times if series.dated else None, observed, options, of_order)
 
     notices.warn(*suspected_copies(used.values))
-    if storms:
+    if clusters:
         used = replace(used, longest_step=np.inf)
     if ordered or not looks_sorted(used.values * table.signs):
-        of_order.warn(*symptoms(used, table.columns, options, ordered))
+        of_order.warn(*diagnostics(used, table.columns, options, ordered))
     if reorder or options.needs_order or options.time or options.dates:
         table = replace(table, values=used.values)
     table = replace(table, notices=tuple(notices), warnings=tuple(notices.warnings))
-    return Record(table, Timeline(series if ordered else None, storms, years))
+    return Record(table, Timeline(series if ordered else None, clusters, years))
 
 
 def _on_one_clock(bodies: list[Body], options: RecordOptions) -> tuple[list[Body], Clock | None]:
@@ -116,7 +116,7 @@ def _describe_order(
                 f"nearly every time comes {layers} times; if the file stacks several series, keep "
                 "one, since storms and periods in years count the rows of all"
             )
-    if gaps := len(series.runs) - 1:
+    if gaps := len(series.segments) - 1:
         notices.append(f"the record has {gaps:,} long gap{'s' * (gaps > 1)}")
 
 
@@ -137,24 +137,24 @@ def _prepared(series: Series, table: Table, options: RecordOptions, notices: Not
     return series
 
 
-def _storms(series: Series, wanted: str, notices: Notices) -> Storms | None:
+def _clusters(series: Series, wanted: str, notices: Notices) -> Clusters | None:
     gap = parse_gap(wanted)
     if gap is None:
-        columns = (clustering_of(extreme(column), series.runs) for column in series.values.T)
+        columns = (clustering_of(extreme(column), series.segments) for column in series.values.T)
         index = min(column.extremal_index for column in columns)
         if index > 0.9:
             notices.append(f"the extremal index is {index:.2f}, so each row is a storm of its own")
             return None
         gap = suggested_gap(series)
         notices.append(f"the extremal index is {index:.2f}, which gives --decluster {gap}")
-    storms = find_storms(series, gap)
+    clusters = find_clusters(series, gap)
     apart = f"at least {gap}{' rows' * gap.in_rows} apart"
-    _require_rows(len(storms.peaks), f"storms are {apart} (--decluster)")
+    _require_rows(len(clusters.peaks), f"storms are {apart} (--decluster)")
     notices.append(
-        f"{len(series.values):,} rows make {len(storms.peaks):,} storms, with peaks {apart}; "
+        f"{len(series.values):,} rows make {len(clusters.peaks):,} storms, with peaks {apart}; "
         "each column's extreme in each storm is used"
     )
-    return storms
+    return clusters
 
 
 def _require_rows(count: int, what: str) -> None:

@@ -31,7 +31,7 @@ class Estimator(Component):
         """
         return None
 
-    def cautions(self, sample: Sample) -> Iterator[str]:
+    def diagnostics(self, sample: Sample) -> Iterator[str]:
         """Why its estimates on this sample may mislead, each as a sentence for the user."""
         yield from ()
 

@@ -35,7 +35,7 @@ class CFG(Estimator):
         if self.block_size(n) > n / 2:
             yield Problem(("block",), f"{self.block} is past half of n = {n}")
 
-    def cautions(self, sample: Sample) -> Iterator[str]:
+    def diagnostics(self, sample: Sample) -> Iterator[str]:
         if self.block_size(sample.n) > 1 and _sorted_by_value(sample.data):
             yield (
                 "The rows look sorted by value. cfg takes maxima over neighbouring rows, so its "

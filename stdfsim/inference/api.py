@@ -12,7 +12,7 @@ from stdfsim.errors import InputError
 from stdfsim.estimators import ESTIMATORS, Estimator
 from stdfsim.inference.interval import interval_of
 from stdfsim.inference.joint.pair import as_rarities, joint_tail
-from stdfsim.inference.serial import runs_of
+from stdfsim.inference.serial import segments_of
 from stdfsim.limits import MAX_DIMENSION, MAX_N, MAX_SAMPLE_VALUES
 from stdfsim.settings import shown
 
@@ -43,9 +43,9 @@ def confidence_interval(
     It allows for the remaining bias, and contains the estimate. Rows are assumed independent,
     unless `series` says that they are in time order and may depend on each other.
     """
-    sample, runs = _sample_of(data, series)
+    sample, segments = _sample_of(data, series)
     built = _estimator(sample, estimator, settings)
-    _, lower, upper = interval_of(built, sample, as_points(x, sample.d), level, runs)
+    _, lower, upper = interval_of(built, sample, as_points(x, sample.d), level, segments)
     rows = _rows(sample, built, settings)
     return lower[rows], upper[rows]
 
@@ -59,15 +59,15 @@ def joint_probability(
     or far beyond them, and the extremes may stay dependent or come apart. Missing values, ties and
     `series` are as in `confidence_interval`.
     """
-    sample, runs = _sample_of(data, series)
-    return joint_tail(sample).interval(as_rarities(p), level, runs)
+    sample, segments = _sample_of(data, series)
+    return joint_tail(sample).interval(as_rarities(p), level, segments)
 
 
 def _estimator(sample: Sample, name: str, settings: dict[str, Any]) -> Estimator:
     estimator = ESTIMATORS.build({**settings, "name": name})
     estimator.require(sample.n, sample.d)
-    for caution in estimator.cautions(sample):
-        warnings.warn(caution, stacklevel=3)
+    for warning in estimator.diagnostics(sample):
+        warnings.warn(warning, stacklevel=3)
     return estimator
 
 
@@ -100,7 +100,7 @@ def _sample_of(data: Any, series: bool = False) -> tuple[Sample, Ints | None]:
         raise InputError(f"data needs at least 2 complete rows, not {len(values)}")
     for column in np.flatnonzero(values.min(axis=0) == values.max(axis=0)):
         raise InputError(f"data: column {names[column]} is constant")
-    return Sample(values), runs_of(complete) if series else None
+    return Sample(values), segments_of(complete) if series else None
 
 
 def _numbers(data: Any) -> Floats:

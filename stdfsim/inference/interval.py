@@ -15,37 +15,37 @@ _FEWEST_PASSAGES = 3  # of one column, below which the sample says nothing of L
 
 
 def interval_of(
-    estimator: Estimator, sample: Sample, x: Floats, level: float, runs: Ints | None = None
+    estimator: Estimator, sample: Sample, x: Floats, level: float, segments: Ints | None = None
 ) -> tuple[Floats, Floats, Floats]:
     """The estimates at x (points, d) and the ends of their intervals, with a row for each k.
 
-    `runs` is None for independent rows. For rows in time order it holds the index at which each
+    `segments` is None for independent rows. For rows in time order it holds the index at which each
     unbroken stretch starts. An estimator's own interval gives way to ours there.
     """
     check_level(level)
-    if runs is None and (own := estimator.own_interval(sample, x, level)):
+    if segments is None and (own := estimator.own_interval(sample, x, level)):
         return own
     estimate = estimator.evaluate(sample, x)
-    return estimate, *interval(sample, x, estimate, level, runs)
+    return estimate, *interval(sample, x, estimate, level, segments)
 
 
 def interval(
-    sample: Sample, x: Floats, estimate: Floats, level: float, runs: Ints | None = None
+    sample: Sample, x: Floats, estimate: Floats, level: float, segments: Ints | None = None
 ) -> tuple[Floats, Floats]:
     """The ends of an interval for L at x (points, d), each shaped as `estimate`, which it holds."""
     check_level(level)
     if sample.n < MIN_ROWS:
         raise InputError(f"an interval needs at least {MIN_ROWS} rows, not {sample.n}")
     centre, error = sample.shared(
-        ("interval", x.tobytes(), None if runs is None else runs.tobytes()),
-        lambda: np.array([_extrapolate(sample, point, runs) for point in x]).reshape(-1, 2).T,
+        ("interval", x.tobytes(), None if segments is None else segments.tobytes()),
+        lambda: np.array([_extrapolate(sample, point, segments) for point in x]).reshape(-1, 2).T,
     )
     margin = normal_quantile(level) * error
     lower, upper = np.clip([centre - margin, centre + margin], x.max(axis=1), x.sum(axis=1))
     return np.minimum(lower, estimate), np.maximum(upper, estimate)
 
 
-def _extrapolate(sample: Sample, x: Floats, runs: Ints | None) -> tuple[float, float]:
+def _extrapolate(sample: Sample, x: Floats, segments: Ints | None) -> tuple[float, float]:
     """L̂ extrapolated linearly to the threshold 0, and its standard error (docs/intervals.md)."""
     if np.count_nonzero(x) < 2:
         return float(x.sum()), 0.0
@@ -70,8 +70,8 @@ def _extrapolate(sample: Sample, x: Floats, runs: Ints | None) -> tuple[float, f
     centre = first.sum() + (rounding.sum() if len(columns) == 2 else slopes @ rounding)
 
     influence, inflation, cluster = first - slopes @ weights, 1.0, 1.0
-    if runs is not None:
-        blocks = blocks_of(sample, runs)
+    if segments is not None:
+        blocks = blocks_of(sample, segments)
         inflation, cluster = blocks.inflation(influence), blocks.cluster
     # The last term leaves some width where the sample has no joint extremes, or only those.
     variance = sample.n * influence.var() * inflation + (2 * cluster / reach) ** 2

@@ -15,7 +15,7 @@ _CLUSTERS_PER_BLOCK = 3
 class Blocks:
     """The sliding blocks of one series, within which rows may depend on each other."""
 
-    runs: Ints
+    segments: Ints
     length: int
     cluster: float  # the extreme rows that carry as much information as one independent row
     places: Ints  # of the rows of `Sample.data` in `Sample.ranks`
@@ -26,15 +26,15 @@ class Blocks:
 
     def inflation_in_time(self, influence: Floats) -> float:
         """The same for values that are in the order of `Sample.data`."""
-        return _inflation(influence, self.runs, self.length)
+        return _inflation(influence, self.segments, self.length)
 
 
-def blocks_of(sample: Sample, runs: Ints) -> Blocks:
+def blocks_of(sample: Sample, segments: Ints) -> Blocks:
     """Blocks of √n rows, or longer ones where the extremes come in long clusters."""
-    return sample.shared(("blocks", runs.tobytes()), lambda: _blocks(sample, runs))
+    return sample.shared(("blocks", segments.tobytes()), lambda: _blocks(sample, segments))
 
 
-def runs_of(complete: Mask) -> Ints:
+def segments_of(complete: Mask) -> Ints:
     """Where runs start among the complete rows. √n missing rows on end are a gap."""
     rows = np.flatnonzero(complete)
     return np.append(0, 1 + np.flatnonzero(np.diff(rows) > len(rows) ** 0.5))
@@ -45,33 +45,33 @@ def tail_rows(n: int) -> float:
     return min(6 * n**0.5, n / 2)
 
 
-def _blocks(sample: Sample, runs: Ints) -> Blocks:
+def _blocks(sample: Sample, segments: Ints) -> Blocks:
     n, places = sample.n, _places(sample)
     extreme = (sample.ranks <= tail_rows(n)).mean(axis=0)[places]
-    pilot = _inflation(extreme, runs, round(n**0.5))
+    pilot = _inflation(extreme, segments, round(n**0.5))
     length = round(max(n**0.5, min(_CLUSTERS_PER_BLOCK * pilot, n / 4)))
-    return Blocks(runs, length, _inflation(extreme, runs, length), places)
+    return Blocks(segments, length, _inflation(extreme, segments, length), places)
 
 
-def _inflation(values: Floats, runs: Ints, length: int) -> float:
+def _inflation(values: Floats, segments: Ints, length: int) -> float:
     """Never under 1: the few extremes of a record cannot show that they repel each other."""
     centred = values - values.mean()
     # Centring takes a share length / n out of the variance of the blocks' sums.
     independent = float(centred @ centred) * (1 - length / len(values))
-    return max(1.0, block_variance(centred, runs, length) / independent) if independent else 1.0
+    return max(1.0, block_variance(centred, segments, length) / independent) if independent else 1.0
 
 
-def block_variance(centred: Floats, runs: Ints, length: int) -> float:
+def block_variance(centred: Floats, segments: Ints, length: int) -> float:
     """The squared sums of all sliding blocks, each cut at the ends of its run, over `length`."""
     n = len(centred)
-    sizes = np.diff(runs, append=n)
+    sizes = np.diff(segments, append=n)
     totals, after = np.concatenate([[0], centred.cumsum()]), np.arange(1, n + 1)
     # Blocks that end at each row, and then those that hang over the end of a run.
-    ending = totals[1:] - totals[np.maximum(after - length, np.repeat(runs, sizes))]
-    ends = np.repeat(runs + sizes, sizes)
+    ending = totals[1:] - totals[np.maximum(after - length, np.repeat(segments, sizes))]
+    ends = np.repeat(segments + sizes, sizes)
     late = np.flatnonzero(ends - after + 1 < length)
     hanging = totals[ends[late]] - totals[late]
-    whole = totals[runs + sizes] - totals[runs]
+    whole = totals[segments + sizes] - totals[segments]
     spanning = np.maximum(length - 1 - sizes, 0) @ whole**2
     return float(ending @ ending + hanging @ hanging + spanning) / length
 

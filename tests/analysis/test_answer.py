@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import stdfsim
-from stdfsim.analysis.diagnostics import cautions
+from stdfsim.analysis.diagnostics import diagnostics
 from stdfsim.analysis.sentence import sentence, share
 from stdfsim.errors import InputError
 
@@ -88,12 +88,12 @@ def test_sentences(answer, data):
 
 def test_cautions(answer, data):
     pair = data[:, :2]
-    assert cautions(answer(pair)) == cautions(answer(pair.round(2))) == []
-    (ties,) = cautions(answer(np.column_stack([pair[:, 0], np.maximum(pair[:, 1], 1)])))
+    assert diagnostics(answer(pair)) == diagnostics(answer(pair.round(2))) == []
+    (ties,) = diagnostics(answer(np.column_stack([pair[:, 0], np.maximum(pair[:, 1], 1)])))
     assert "tail of 'b' are ties" in ties
-    assert "100 rows are few" in cautions(answer(pair[:100]))[-1]
+    assert "100 rows are few" in diagnostics(answer(pair[:100]))[-1]
     independent = answer(np.random.default_rng(0).normal(size=(1000, 2)))
-    assert "asymptotic independence" in cautions(independent)[0]
+    assert "asymptotic independence" in diagnostics(independent)[0]
     assert "come apart" in sentence(
         answer(stdfsim.make_model("gaussian", theta=0.3).sample(2000, np.random.default_rng(0)))
     )
@@ -109,7 +109,7 @@ def test_strong_dependence_is_never_called_near_independence(answer):
     values = stdfsim.make_model("gaussian", theta=0.99).sample(1000, np.random.default_rng(0))
     flagged = replace(answer(values), near_independence=True)
     assert flagged.chi[0].value > 0.8
-    assert "independen" not in " ".join([sentence(flagged), *cautions(flagged)])
+    assert "independen" not in " ".join([sentence(flagged), *diagnostics(flagged)])
 
 
 def test_a_fall_is_stated_only_where_the_data_show_it(answer):
@@ -118,7 +118,7 @@ def test_a_fall_is_stated_only_where_the_data_show_it(answer):
     def stated(name, n, **parameters):
         model = stdfsim.make_model(name, **parameters)
         results = [answer(model.sample(n, rng)) for _ in range(15)]
-        words = [" ".join([sentence(result), *cautions(result)]) for result in results]
+        words = [" ".join([sentence(result), *diagnostics(result)]) for result in results]
         return np.mean(["falls to" in text or "weakens" in text for text in words])
 
     assert stated("logistic", 45, s=0.5) <= 0.15
@@ -129,7 +129,7 @@ def test_a_dependence_that_grows_is_warned_of(answer):
     rng = np.random.default_rng(0)
     values = rng.random((3000, 2)) + (rng.random(3000) < 0.02)[:, None] * rng.random((3000, 1)) * 50
     result = answer(values, level=0.95)
-    assert any("grows" in caution for caution in cautions(result))
+    assert any("grows" in warning for warning in diagnostics(result))
     assert "may be higher" in sentence(result)
     assert result.at_rarities.chi[1].upper > 0.95
 

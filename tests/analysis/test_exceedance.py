@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import genpareto
 
 import stdfsim
-from stdfsim.analysis.diagnostics import cautions
+from stdfsim.analysis.diagnostics import diagnostics
 from stdfsim.analysis.exceedance import exceedance
 from stdfsim.errors import InputError
 
@@ -77,9 +77,9 @@ def test_probabilities_are_coherent_at_any_levels(answer, data, sign):
         ({0: 0.82, 1: 0.9948}, "so much rarer"),
     ],
 )
-def test_cautions_on_bounded_data(answer, data, levels, caution):
+def test_cautions_on_bounded_data(answer, data, levels, warning):
     result = answer(np.exp(-np.exp(-data[:, :2])))
-    assert any(caution in text for text in cautions(result, exceedance(result, levels)))
+    assert any(warning in text for text in diagnostics(result, exceedance(result, levels)))
 
 
 def test_refusals(answer, data):
@@ -109,9 +109,9 @@ def test_a_cap_and_a_fit_that_the_counts_refute_are_warned_of(answer):
     cap = np.quantile(values, 0.97)
     levels = {0: cap - 0.01, 1: cap - 0.01}
     capped, whole = answer(np.minimum(values, cap)), answer(values)
-    found = cautions(capped, exceedance(capped, levels))
+    found = diagnostics(capped, exceedance(capped, levels))
     assert sum("as at a cap" in each for each in found) == 2
     assert sum("do not trust" in each for each in found) == 3
     assert not any(
-        "cap;" in each or "trust" in each for each in cautions(whole, exceedance(whole, levels))
+        "cap;" in each or "trust" in each for each in diagnostics(whole, exceedance(whole, levels))
     )

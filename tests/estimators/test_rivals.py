@@ -46,7 +46,7 @@ def test_the_default_block():
 
 def test_cfg_notices_sorted_rows():
     def warns(data, **settings):
-        return bool(list(ESTIMATORS.build({"name": "cfg", **settings}).cautions(Sample(data))))
+        return bool(list(ESTIMATORS.build({"name": "cfg", **settings}).diagnostics(Sample(data))))
 
     data = np.random.default_rng(0).normal(size=(500, 2))
     for key in (data[:, 0], -data[:, 1], data.sum(axis=1), data.max(axis=1)):

@@ -4,16 +4,16 @@ from scipy.ndimage import maximum_filter1d
 
 import stdfsim
 from stdfsim.counting.sample import Sample
-from stdfsim.inference.serial import block_variance, blocks_of, runs_of
+from stdfsim.inference.serial import block_variance, blocks_of, segments_of
 
 
 @pytest.mark.parametrize("runs", [[0], [0, 1, 4, 30, 36]])
 @pytest.mark.parametrize("length", [1, 2, 7, 50])
-def test_block_variance_is_bartletts_within_each_run(runs, length):
+def test_block_variance_is_bartletts_within_each_run(segments, length):
     values, rows = np.random.default_rng(0).normal(size=40), np.arange(40)
-    run = np.searchsorted(runs, rows, side="right")
+    run = np.searchsorted(segments, rows, side="right")
     weights = np.maximum(1 - abs(rows[:, None] - rows) / length, 0) * (run[:, None] == run)
-    assert block_variance(values, np.array(runs), length) == pytest.approx(
+    assert block_variance(values, np.array(segments), length) == pytest.approx(
         values @ weights @ values
     )
 
@@ -29,7 +29,7 @@ def test_ranks_are_put_back_in_time_order(digits):
 def test_only_a_long_stretch_of_missing_rows_is_a_gap():
     complete = np.ones(200, bool)
     complete[[5, 6, *range(100, 150)]] = False
-    assert runs_of(complete).tolist() == [0, 98]
+    assert segments_of(complete).tolist() == [0, 98]
 
 
 def test_intervals_cover_on_storms_only_as_a_series():

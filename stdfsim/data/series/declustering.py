@@ -18,11 +18,11 @@ class Clustering(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Storms:
+class Clusters:
     peaks: Ints  # the row of each storm's peak
     first: Ints  # its first row
     values: Floats  # each column's maximum in it
-    runs: Ints  # the storms that follow a gap in the record
+    segments: Ints  # the storms that follow a gap in the record
     rows_spanned: int  # of the file, complete or not
 
 
@@ -46,14 +46,14 @@ def clustering(waits: Ints) -> Clustering:
     return Clustering(min(float(index), 1.0), int(run_length))
 
 
-def clustering_of(extremes: Mask, runs: Ints) -> Clustering:
+def clustering_of(extremes: Mask, segments: Ints) -> Clustering:
     rows = np.flatnonzero(extremes)
-    return clustering(np.diff(rows)[np.diff(np.searchsorted(runs, rows, side="right")) == 0])
+    return clustering(np.diff(rows)[np.diff(np.searchsorted(segments, rows, side="right")) == 0])
 
 
 def suggested_gap(series: Series) -> Gap:
     """Past the run length and twice the mean cluster, in each column, if enough storms remain."""
-    found = [clustering_of(extreme(column), series.runs) for column in series.values.T]
+    found = [clustering_of(extreme(column), series.segments) for column in series.values.T]
     rows = max(max(each.run_length + 1, ceil(2 / each.extremal_index)) for each in found)
     rows = max(2, min(rows, len(series.values) // (2 * MIN_ROWS)))
     if not series.dated:
@@ -63,7 +63,7 @@ def suggested_gap(series: Series) -> Gap:
     return Gap(max(2, round(rows * mean / usual)) * usual, False)
 
 
-def find_storms(series: Series, gap: Gap) -> Storms:
+def find_clusters(series: Series, gap: Gap) -> Clusters:
     """Cut the series midway between the peaks of its rows' largest rank that are `gap` apart.
 
     The estimators read the whole sample, so calm pieces are kept as well as stormy ones.
@@ -82,11 +82,11 @@ def find_storms(series: Series, gap: Gap) -> Storms:
     midway = np.searchsorted(clock, (clock[peaks[1:]] + clock[peaks[:-1]]) / 2, side="right")
     first = np.append(0, np.where(np.diff(stretch) > 0, stretches[stretch[1:]], midway))
     last_rows = np.append(stretches[1:], len(clock)) - 1
-    return Storms(
+    return Clusters(
         peaks=peaks,
         first=first,
         values=np.maximum.reduceat(series.values, first),
-        runs=starts((breaks & after_gap)[first[1:] - 1]),
+        segments=starts((breaks & after_gap)[first[1:] - 1]),
         rows_spanned=int((series.places[last_rows] - series.places[stretches] + 1).sum()),
     )
 

@@ -22,7 +22,7 @@ _GRADES = 16
 _NEAR = 5  # rows
 
 
-def symptoms(
+def diagnostics(
     series: Series, names: Sequence[str], options: RecordOptions, ordered: bool
 ) -> Iterator[str]:
     """`ordered` is False where the rows are only in the order of the file."""
@@ -42,7 +42,7 @@ def symptoms(
             grades = _grades(column)
         if _drifts(grades, len(names)):
             drifting.append(name)
-        elif (index := _index_if_clustered(column, series.runs, len(names))) is not None:
+        elif (index := _index_if_clustered(column, series.segments, len(names))) is not None:
             indices[name] = index
 
     proviso = "" if ordered else " (ignore this if the rows are only sorted, and not in time order)"
@@ -146,7 +146,7 @@ def _drifts(grades: Floats, d: int) -> bool:
     return share * straight > 0.03 and _chance(straight, 2, count) < _TREND_LEVEL / d
 
 
-def _index_if_clustered(column: Floats, runs: Ints, d: int) -> float | None:
+def _index_if_clustered(column: Floats, segments: Ints, d: int) -> float | None:
     """The extremal index, if extremes follow one another more often than by chance."""
     extremes = extreme(column)
     waits, share = np.diff(np.flatnonzero(extremes)), extremes.mean()
@@ -157,6 +157,6 @@ def _index_if_clustered(column: Floats, runs: Ints, d: int) -> float | None:
             from scipy.special import bdtrc
 
             if bdtrc(close - 1, len(waits), by_chance) < _RUNS_LEVEL / 2 / d:
-                index = clustering_of(extremes, runs).extremal_index
+                index = clustering_of(extremes, segments).extremal_index
                 return index if index < 0.9 else None
     return None

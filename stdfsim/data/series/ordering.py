@@ -19,7 +19,7 @@ class Series:
     longest_step: float  # A longer one is a gap.
 
     @cached_property
-    def runs(self) -> Ints:
+    def segments(self) -> Ints:
         """The index at which each unbroken stretch starts."""
         return starts(np.diff(self.clock) > self.longest_step)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.data.series.dates import written
-from stdfsim.data.series.declustering import Storms
+from stdfsim.data.series.declustering import Clusters
 from stdfsim.data.series.ordering import Series
 
 
@@ -13,20 +13,26 @@ class Timeline:
     """When the rows of a table happened, as far as that is known."""
 
     series: Series | None = None  # before declustering; None if the order means nothing
-    storms: Storms | None = None  # if the table's rows are storms
+    clusters: Clusters | None = None  # if the table's rows are storms
     years: float | None = None  # of observation
 
     @property
-    def runs(self) -> Ints | None:
+    def segments(self) -> Ints | None:
         """Where each unbroken stretch of the table's rows starts. None for independent rows."""
-        return self.storms.runs if self.storms else self.series.runs if self.series else None
+        return (
+            self.clusters.segments
+            if self.clusters
+            else self.series.segments
+            if self.series
+            else None
+        )
 
     @property
     def times(self) -> Floats | None:
         """Of the table's rows, in seconds since 1970."""
         if not (self.series and self.series.dated):
             return None
-        return self.series.clock[self.storms.peaks] if self.storms else self.series.clock
+        return self.series.clock[self.clusters.peaks] if self.clusters else self.series.clock
 
     @property
     def span(self) -> tuple[str, str] | None:

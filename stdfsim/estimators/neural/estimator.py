@@ -42,7 +42,7 @@ class Neural(Estimator):
         elif n < FEWEST_ROWS:
             yield Problem((), f"neural needs n ≥ {FEWEST_ROWS}, not n = {n}; try auto")
 
-    def cautions(self, sample: Sample) -> Iterator[str]:
+    def diagnostics(self, sample: Sample) -> Iterator[str]:
         if sample.n > MOST_ROWS:
             yield (
                 f"neural was trained on up to {MOST_ROWS:,} rows; it uses all {sample.n:,}, but "

@@ -52,21 +52,21 @@ class JointTail:
         return _possible(value, p)
 
     def interval(
-        self, p: Floats, level: float, runs: Ints | None = None
+        self, p: Floats, level: float, segments: Ints | None = None
     ) -> tuple[Floats, Floats, Floats]:
-        """The estimates and the ends of their intervals. `runs` is as for `interval_of`."""
+        """The estimates and the ends of their intervals. `segments` is as for `interval_of`."""
         check_level(level)
         z, value = normal_quantile(level), self.probability(p)
         routes = self.anchors.routes(_inside(p))
         with np.errstate(divide="ignore"):
             logs = np.log(value)
-        inflation = self._tail_inflation(runs)
+        inflation = self._tail_inflation(segments)
         ends = np.exp(
             extrapolation.log_ends(logs, routes, self.diagonal, self.anchor_rows, z, inflation)
         )
         for i in np.flatnonzero(routes.counted):
             rarer = p[i].min()
-            trials = self._sample.n * rarer / self._inflation(p[i], runs)
+            trials = self._sample.n * rarer / self._inflation(p[i], segments)
             ends[:, i] = rarer * wilson(value[i] / rarer, trials, z)
         for i in np.flatnonzero(~routes.counted):
             # The few rows that are past both levels still count, all but one of them.
@@ -78,11 +78,11 @@ class JointTail:
         lower, upper = _possible(ends, p)
         return value, np.minimum(lower, value), np.maximum(upper, value)
 
-    def eta(self, level: float, runs: Ints | None = None) -> tuple[float, float, float]:
+    def eta(self, level: float, segments: Ints | None = None) -> tuple[float, float, float]:
         """Ledford and Tawn's η, as the extrapolation has it, and the ends of its interval."""
         check_level(level)
         gamma = extrapolation.slope(self.diagonal) * (1 - extrapolation.borrowed(self.diagonal))
-        error = extrapolation.hill_error(self.diagonal, self._tail_inflation(runs))
+        error = extrapolation.hill_error(self.diagonal, self._tail_inflation(segments))
         margin = normal_quantile(level) * error
         # It spans the intervals about our slope and about Hill's.
         steep = max(gamma, self.diagonal.hill) + margin
@@ -90,8 +90,8 @@ class JointTail:
         value, lower, upper = 1 / (1 + np.maximum([gamma, steep, shallow], 0))
         return float(value), float(lower), float(upper)
 
-    def trend(self, runs: Ints | None = None) -> int:
-        return int(extrapolation.trend(self.diagonal, self._tail_inflation(runs)))
+    def trend(self, segments: Ints | None = None) -> int:
+        return int(extrapolation.trend(self.diagonal, self._tail_inflation(segments)))
 
     def _count(self, p: Floats) -> int:
         first, second = np.floor(self._sample.n * p * (1 + 2e-12)).astype(np.int64)
@@ -112,14 +112,14 @@ class JointTail:
             misfit=self.anchors.max_stable(np.full((1, 2), entry))[0] - np.log(m / n),
         )
 
-    def _tail_inflation(self, runs: Ints | None) -> float:
-        return self._inflation(np.full(2, self.entries[int(self.diagonal.rows) - 1]), runs)
+    def _tail_inflation(self, segments: Ints | None) -> float:
+        return self._inflation(np.full(2, self.entries[int(self.diagonal.rows) - 1]), segments)
 
-    def _inflation(self, p: Floats, runs: Ints | None) -> float:
+    def _inflation(self, p: Floats, segments: Ints | None) -> float:
         """By how much dependence between rows raises the variance of the count at p."""
-        if runs is None:
+        if segments is None:
             return 1.0
-        blocks = blocks_of(self._sample, runs)
+        blocks = blocks_of(self._sample, segments)
         past = self._sample.ranks <= self._sample.n * p[:, None] + 1e-6
         both = past.all(axis=0)
         # Ranks fix each margin's count. This takes out what they explain of the joint one.

@@ -9,7 +9,7 @@ class Observer:
     def notice(self, text: str) -> None:
         pass
 
-    def caution(self, text: str) -> None:
+    def warning(self, text: str) -> None:
         """What bears on the results. It is told even where progress is not."""
         warnings.warn(text, stacklevel=2)
 

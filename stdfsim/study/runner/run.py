@@ -136,9 +136,9 @@ class Run:
     def _tell_cautions(self, study: Study) -> None:
         if study.data is not None:
             sample = Sample(study.data)
-            said = (text for each in study.estimators.values() for text in each.cautions(sample))
+            said = (text for each in study.estimators.values() for text in each.diagnostics(sample))
             for text in dict.fromkeys(said):
-                self.observer.caution(f"{study.name}: {text}")
+                self.observer.warning(f"{study.name}: {text}")
 
 
 def _require_writable(folder: Path) -> None:

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import stdfsim
-from stdfsim.data.series.declustering import clustering, find_storms
+from stdfsim.data.series.declustering import clustering, find_clusters
 from stdfsim.data.series.options import Gap
 from stdfsim.data.series.ordering import in_order
 
@@ -34,18 +34,18 @@ def test_storms_by_their_definition(gap):
     values = np.column_stack([a, 2 * a])
     peaks = find_peaks(np.pad(a, 1, constant_values=-9), distance=gap)[0] - 1
     cuts = [0, *((left + right) // 2 + 1 for left, right in pairwise(peaks)), 500]
-    storms = find_storms(series_of(values), Gap(gap, True))
-    assert_array_equal(storms.peaks, peaks)
-    assert_array_equal(storms.values, [values[i:j].max(axis=0) for i, j in pairwise(cuts)])
+    clusters = find_clusters(series_of(values), Gap(gap, True))
+    assert_array_equal(clusters.peaks, peaks)
+    assert_array_equal(clusters.values, [values[i:j].max(axis=0) for i, j in pairwise(cuts)])
 
 
 @pytest.mark.parametrize("in_rows", [True, False])
 def test_no_storm_reaches_across_a_gap(in_rows):
     values = np.random.default_rng(0).random((200, 2))
     values[99, 0] = values[100, 1] = 9
-    storms = find_storms(series_of(values, np.r_[:100, 900:1000]), Gap(10, in_rows))
-    assert storms.first[storms.runs].tolist() == [0, 100]
-    assert storms.values.min(axis=1).max() < 9
+    clusters = find_clusters(series_of(values, np.r_[:100, 900:1000]), Gap(10, in_rows))
+    assert clusters.first[clusters.segments].tolist() == [0, 100]
+    assert clusters.values.min(axis=1).max() < 9
 
 
 @pytest.mark.slow
@@ -56,8 +56,8 @@ def test_storms_recover_the_dependence_that_a_lag_hides(load):
     wave, surge = np.max([np.roll(gumbel, lag, 0) + h for lag, h in enumerate(shape)], axis=0).T
     columns = {"time": pd.date_range("2000", periods=n, freq="h"), "a": wave}
     columns["b"] = np.roll(surge, 6)
-    rows, storms = (load(columns, decluster=gap) for gap in (None, "auto"))
-    chi_of_rows, chi = (2 - stdfsim.estimate(each, [1, 1]).item() for each in (rows, storms))
+    rows, clusters = (load(columns, decluster=gap) for gap in (None, "auto"))
+    chi_of_rows, chi = (2 - stdfsim.estimate(each, [1, 1]).item() for each in (rows, clusters))
     assert chi_of_rows < 0.5
     assert chi == pytest.approx(2 - 2**0.5, abs=0.06)
-    assert storms.attrs["time"]["per_year"] == pytest.approx(len(storms) / 5, rel=1e-3)
+    assert clusters.attrs["time"]["per_year"] == pytest.approx(len(clusters) / 5, rel=1e-3)

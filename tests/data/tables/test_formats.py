@@ -48,7 +48,7 @@ def test_an_untidy_workbook(workbook, values):
     rows = [[None, day, a, str(b).replace(".", ",") if b < 0 else b, True] for a, b in values]
     header = [None, "when", "a", "b", "checked"]
     path = workbook(
-        notes=[["Read me"]], storms=[["Storms"], [], header, *rows, [None, day, "#N/A"]]
+        notes=[["Read me"]], clusters=[["Storms"], [], header, *rows, [None, day, "#N/A"]]
     )
     table = read_table(path)
     assert_array_equal(table.values, values)

@@ -4,16 +4,19 @@ READY := .venv/ready
 # Users' Python keeps bytecode, and without it each of the tests' subprocesses compiles the package.
 PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 
-.PHONY: run test test-slow lint format paper leaderboard train bench install-check schema constraints
+.PHONY: run test test-slow test-r lint format paper leaderboard train bench install-check schema constraints
 
 run: $(READY)
 	$(BIN)/stdfsim run configs/student2.yaml
 
 test: $(READY)
-	$(PYTEST) -m 'not slow'
+	$(PYTEST) -m 'not slow and not r'
 
 test-slow: $(READY)
-	$(PYTEST) -m slow
+	$(PYTEST) -m 'slow and not r'
+
+test-r: $(READY)
+	$(PYTEST) -m r
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from stdfsim.errors import InputError, RunError
+from stdfsim.errors import DataWarning, InputError, RunError
 
 if TYPE_CHECKING:
     from stdfsim.data.api import read
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.2.0"
 __all__ = [
+    "DataWarning",
     "InputError",
     "RunError",
     "confidence_interval",

@@ -1,8 +1,12 @@
-"""The errors that reach users as a message, without a traceback."""
+"""The errors and warnings that reach users as a message, without a traceback."""
 
+import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+
+_BETWEEN = {"stdfsim", "functools", "contextlib"}
 
 
 class InputError(ValueError):
@@ -15,6 +19,18 @@ class MissingExtraError(InputError):
 
 class RunError(RuntimeError):
     """A run stopped short or holds failed replicates. The command line exits with status 1."""
+
+
+class DataWarning(UserWarning):
+    """A reason to trust an answer less than its digits suggest. The command prints the same."""
+
+
+def warn(text: str, category: type[Warning] = DataWarning) -> None:
+    """Issue a warning at the user's line, however deep in the package it arises."""
+    frame, depth = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _BETWEEN:
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(text, category, stacklevel=depth)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -16,7 +16,7 @@ def test_the_public_functions_keep_their_arguments():
         "summary": ["folder"],
         "write_report": ["results", "out"],
     }
-    assert set(stdfsim.__all__) == {*promised, "InputError", "RunError"}
+    assert set(stdfsim.__all__) == {*promised, "DataWarning", "InputError", "RunError"}
     for name, arguments in promised.items():
         assert (
             list(inspect.signature(getattr(stdfsim, name)).parameters)[: len(arguments)]

@@ -11,12 +11,14 @@ import typer
 import stdfsim
 from stdfsim.cli.catalogue import init, list_, schema
 from stdfsim.cli.estimate import estimate
+from stdfsim.cli.flags import as_flag
 from stdfsim.cli.replay import Replayed, replay, sample
 from stdfsim.cli.report import report
 from stdfsim.cli.run import run
 from stdfsim.cli.summary import summary
 from stdfsim.cli.terminal import notice
 from stdfsim.errors import InputError, RunError
+from stdfsim.spelling import spelt
 
 app = typer.Typer(
     add_completion=False,
@@ -64,7 +66,8 @@ def main() -> None:
 
 def _run_command() -> None:
     try:
-        app(prog_name="stdfsim")
+        with spelt(as_flag):
+            app(prog_name="stdfsim")
     except (InputError, RunError) as error:
         notice(f"Error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)

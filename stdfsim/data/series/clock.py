@@ -9,10 +9,11 @@ from stdfsim.data.series.dates import from_parts, to_parts, written
 from stdfsim.data.series.options import DAY, RecordOptions
 from stdfsim.data.series.time_columns import TimeColumns, find_time, named_like_dates
 from stdfsim.data.tables.cells import Body
-from stdfsim.data.tables.options import about, find_name, option
+from stdfsim.data.tables.options import about, find_name
 from stdfsim.data.tables.spelling import Kind, kind_of
 from stdfsim.errors import InputError
 from stdfsim.settings import shown
+from stdfsim.spelling import option
 
 _FEW_UNREAD = 0.05
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}

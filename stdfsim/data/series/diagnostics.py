@@ -14,6 +14,7 @@ from stdfsim.data.series.declustering import clustering_of, extreme, suggested_g
 from stdfsim.data.series.options import RecordOptions
 from stdfsim.data.series.ordering import Series
 from stdfsim.settings import shown
+from stdfsim.spelling import option
 
 _SEASON_LEVEL, _WANDER_LEVEL, _TREND_LEVEL, _RUNS_LEVEL = 0.004, 0.005, 0.005, 0.02
 _SEASON_MONTHS = 18  # A shorter record cannot show that a pattern comes back.
@@ -50,7 +51,8 @@ def diagnostics(
         short = months is not None and 5 <= np.ptp(months) < _SEASON_MONTHS - 1
         yield (
             f"the level of {_listed(drifting)} wanders or has a trend, so extremes tell when and "
-            "not what goes together; use --transform log-returns for prices, or differences"
+            f"not what goes together; use {option('transform', 'log-returns')} for prices, "
+            "or differences"
             f"{'; if it is a season, see --months' * bool(short)}{proviso}"
         )
     if seasonal:

@@ -12,6 +12,7 @@ from stdfsim.data.series.ordering import Series, usual_step
 from stdfsim.data.tables.cells import Notices
 from stdfsim.errors import InputError
 from stdfsim.settings import shown
+from stdfsim.spelling import option
 
 _HARMONICS = 4
 _PHASES = 365
@@ -31,7 +32,7 @@ def transformed(series: Series, kind: str, names: Sequence[str], notices: Notice
     steps, skips = np.diff(series.clock), np.diff(series.places)
     if (steps == 0).mean() > _FEW_REPEATS:
         raise InputError(
-            f"{(steps == 0).sum():,} rows repeat a time, so --transform {kind} cannot tell which "
+            f"{(steps == 0).sum():,} rows repeat a time, so {option('transform', kind)} cannot tell which "
             "row follows which; keep one series in the file, or take its order with --time rows"
         )
     if kind != "differences":
@@ -40,7 +41,7 @@ def transformed(series: Series, kind: str, names: Sequence[str], notices: Notice
     with np.errstate(over="ignore"):
         changes = _CHANGES[kind](before, after)
     if not np.isfinite(changes).all():
-        raise InputError(f"--transform {kind}: the values are too large")
+        raise InputError(f"{option('transform', kind)}: the values are too large")
     # A change over a longer time is larger in all columns at once, which looks like dependence.
     adjacent = (steps > 0) & (steps <= series.longest_step) & (skips <= np.median(skips))
     lost = f", but for {(~adjacent).sum():,} across a gap or a missing value" * (not adjacent.all())
@@ -52,7 +53,7 @@ def _check_positive(series: Series, kind: str, names: Sequence[str]) -> None:
     for row, column in np.argwhere(series.values <= 0)[:1]:
         when = f" on {written(series.clock[row])}" if series.dated else ""
         raise InputError(
-            f"--transform {kind} needs positive values, but column {shown(names[column])} is "
+            f"{option('transform', kind)} needs positive values, but column {shown(names[column])} is "
             f"{series.values[row, column]:g}{when}; try differences"
         )
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from stdfsim.arrays import Floats, Mask
 from stdfsim.data.tables.limits import MIN_ROWS
-from stdfsim.data.tables.options import option
 from stdfsim.errors import InputError
 from stdfsim.limits import MAX_N
 from stdfsim.settings import shown
+from stdfsim.spelling import option
 
 _FAIR_SHARE = 0.05  # of the rows, for copies to matter
 _NEIGHBOURS = 50

@@ -9,12 +9,13 @@ import pyarrow.compute as pc
 from stdfsim.data.tables.cells import Body, Column
 from stdfsim.data.tables.codes import find_codes
 from stdfsim.data.tables.numbers import Readings, read_numbers
-from stdfsim.data.tables.options import TableOptions, about, find_name, fold, option
+from stdfsim.data.tables.options import TableOptions, about, find_name, fold
 from stdfsim.data.tables.roles import CONSTANT, ROW_NUMBERS, reason_to_doubt, reason_to_leave_out
 from stdfsim.data.tables.spelling import Kind, kind_of
 from stdfsim.errors import InputError
 from stdfsim.limits import MAX_DIMENSION
 from stdfsim.settings import shown
+from stdfsim.spelling import option
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from stdfsim.data.tables.cells import Body, Column
 from stdfsim.data.tables.numbers import OTHER_MARK, Readings
-from stdfsim.data.tables.options import option
 from stdfsim.errors import InputError
 from stdfsim.settings import shown
+from stdfsim.spelling import option
 
 _CONVINCING = 20
 

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field
 
 from stdfsim.errors import InputError, suggest
 from stdfsim.settings import ANY_CASE, Settings, shown
+from stdfsim.spelling import option
 
 
 def as_word(value: object) -> object:
@@ -63,11 +64,6 @@ def about(source: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-
-
-def option(name: str) -> str:
-    """An option in both of its spellings: the command line and configs share the reader."""
-    return f"--{name} (`{name.replace('-', '_')}:` in a config)"
 
 
 def find_name(wanted: str, names: Sequence[str], kind: str = "column") -> int:

@@ -16,11 +16,12 @@ from stdfsim.data.tables.encoding import decode
 from stdfsim.data.tables.files import read_bytes
 from stdfsim.data.tables.foreign import refuse_foreign
 from stdfsim.data.tables.layout import find_body
-from stdfsim.data.tables.options import TableOptions, about, choose_table, option
+from stdfsim.data.tables.options import TableOptions, about, choose_table
 from stdfsim.data.tables.table import Table, make_table
 from stdfsim.data.tables.typed import PARQUET_SIGNATURE, body_of, read_parquet
 from stdfsim.errors import InputError, MissingExtraError, suggest
 from stdfsim.settings import validate
+from stdfsim.spelling import option
 
 
 def read_table(source: str | Path, **settings: Any) -> Table:

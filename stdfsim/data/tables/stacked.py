@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 from stdfsim.arrays import Ints, Mask
 from stdfsim.data.tables.cells import Grid, Notices, as_mask
 from stdfsim.data.tables.limits import HEAD_ROWS, MIN_ROWS
-from stdfsim.data.tables.options import choose_table, option
+from stdfsim.data.tables.options import choose_table
 from stdfsim.data.tables.spelling import COMMENT, Kind, kind_of
+from stdfsim.spelling import option
 
 _FIGURES = r"^[-+−($€£]*[0-9.][0-9.,eE+\-/: %*#)]*$"  # numbers and dates, roughly
 _FEWEST_ROWS = 4  # Fewer are export details.

@@ -12,9 +12,10 @@ from stdfsim.data.tables.choice import Candidate, candidates_of, choose, with_re
 from stdfsim.data.tables.codes import find_codes, suspected_codes
 from stdfsim.data.tables.decimals import find_mark, shown_mark
 from stdfsim.data.tables.numbers import coded_as_missing
-from stdfsim.data.tables.options import TableOptions, about, find_name, option
+from stdfsim.data.tables.options import TableOptions, about, find_name
 from stdfsim.errors import InputError
 from stdfsim.settings import shown
+from stdfsim.spelling import option
 
 
 @dataclass(frozen=True)
@@ -149,7 +150,7 @@ def _without_codes(values: Floats, name: str, notices: Notices) -> Floats:
         values[coded] = np.nan
         notices.warn(
             f"{name} holds {code:.9g} in {coded.sum():,} of {len(values):,} rows, apart from its "
-            f"other values, so that is taken as a code for missing; {option('keep-codes')} takes "
+            f"other values, so that is taken as a code for missing; {option('keep_codes', True)} takes "
             "it as a number"
         )
     for code in suspected_codes(values[~np.isnan(values)]):

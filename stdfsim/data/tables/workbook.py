@@ -22,10 +22,11 @@ from python_calamine import (
 
 from stdfsim.data.tables.cells import Grid
 from stdfsim.data.tables.limits import HEAD_ROWS, MIN_ROWS, check_bytes, check_shape
-from stdfsim.data.tables.options import find_name, option
+from stdfsim.data.tables.options import find_name
 from stdfsim.data.tables.spelling import Kind, kind_of
 from stdfsim.errors import InputError, describe
 from stdfsim.settings import shown
+from stdfsim.spelling import option
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 SIGNATURES = (ZIP_SIGNATURE, b"\xd0\xcf\x11\xe0")

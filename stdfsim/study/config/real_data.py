@@ -1,20 +1,19 @@
 """The key `data:`, which puts real observations in the place of a model."""
 
-import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from stdfsim.arrays import Floats
+from stdfsim.data.record import read_record
 from stdfsim.data.series.options import RecordOptions
+from stdfsim.data.tables.table import Table
 from stdfsim.errors import InputError, MissingExtraError
 from stdfsim.settings import Label, validate
+from stdfsim.spelling import as_key, spelt
 from stdfsim.study.config.keys import Keys
 from stdfsim.study.config.problems import Problems
-
-if TYPE_CHECKING:
-    from stdfsim.data.tables.table import Table
 
 # A stored study's config holds these even at their default, and no other key at its default.
 _ALWAYS_STORED = {"file", "dataset", "label", "columns", "sheet", "na", "lower", "decimal"}
@@ -41,12 +40,11 @@ class Observed(RecordOptions):
     def files(self) -> tuple[str, ...]:
         return (self.file,) if isinstance(self.file, str) else self.file or ()
 
-    def read(self, folder: Path, as_series: bool = True) -> "Table":
-        from stdfsim.data.record import read_record
-
+    def read(self, folder: Path, as_series: bool = True) -> Table:
         paths = [folder.absolute() / file if file == "-" else folder / file for file in self.files]
         # A stored study holds the digest of its rows in the file's order.
-        return read_record(paths, self.dataset, self, reorder=False, as_series=as_series).table
+        with spelt(as_key):
+            return read_record(paths, self.dataset, self, reorder=False, as_series=as_series).table
 
 
 class Observations(NamedTuple):
@@ -74,19 +72,11 @@ def read_observed(keys: Keys, folder: Path, problems: Problems) -> Observations 
     except InputError as error:
         if isinstance(error, MissingExtraError) and not problems:
             raise
-        problems.add(("data",), _with_keys(str(error)))
+        problems.add(("data",), str(error))
         return None
     sources = settings.files or (str(settings.dataset),)
     source = " and ".join(sources)
     label = settings.label or "+".join(Path(each).stem for each in sources)
     spec = settings.model_dump(include=_ALWAYS_STORED) | settings.model_dump(exclude_defaults=True)
     spec |= {"label": label, "columns": table.columns}
-    return Observations(label, source, spec, table.values, tuple(map(_with_keys, table.notices)))
-
-
-def _with_keys(message: str) -> str:
-    """The reader's advice names the flags of `estimate`, which `run` does not have."""
-    flags = dict.fromkeys(flag.replace("-", "_") for flag in re.findall(r"--([a-z-]+)", message))
-    keys = [f"`{flag}:`" for flag in flags if flag in RecordOptions.model_fields]
-    keys = [key for key in keys if key not in message]
-    return f"{message}; under `data:`, write {' and '.join(keys)}" if keys else message
+    return Observations(label, source, spec, table.values, table.notices)

@@ -22,10 +22,10 @@ def load(tmp_path):
 def test_a_warning_names_the_key_that_ends_it(load):
     (warning,) = load()
     assert "wanders" in warning
-    assert warning.endswith("under `data:`, write `transform:`")
+    assert "`transform: log-returns`" in warning
     assert not any("wanders" in note for note in load(transform="differences"))
 
 
 def test_an_error_names_the_key(load):
-    with pytest.raises(InputError, match=r"needs positive values.*write `transform:`"):
+    with pytest.raises(InputError, match=r"`transform: log-returns` needs positive values"):
         load(transform="log-returns")

@@ -1,0 +1,14 @@
+"""How the command line spells an option that a message names."""
+
+import shlex
+from collections.abc import Mapping
+
+
+def as_flag(name: str, value: object) -> str:
+    flag = name.replace("_", "-")
+    if value is None or isinstance(value, bool):
+        return f"--{'no-' * (value is False)}{flag}"
+    if isinstance(value, Mapping):
+        value = [f"{key}={item}" for key, item in value.items()]
+    words = value if isinstance(value, list | tuple) else [value]
+    return f"--{flag} {shlex.quote(','.join(map(str, words)))}"

@@ -2,7 +2,7 @@
 
 The curve is its limit, plus a bias, plus noise. Each scenario is a Gaussian process for the bias,
 and so gives an estimate of the limit that is linear in the curve. They are averaged by how well
-each explains the curve. docs/estimators.md has the formulas, and what they were fitted to.
+each explains the curve. docs/methods/estimators.md has the formulas, and what they were fitted to.
 """
 
 from functools import lru_cache

@@ -44,7 +44,7 @@ def _data(answer: Answer) -> str:
     return _aligned(
         [
             ["Columns", ", ".join(names)],
-            ["Rows", f"{answer.sample.n:,}{storms} used, {table.rows_dropped:,} dropped{ties}"],
+            ["Rows", f"{answer.sample.n:,}{clusters} used, {table.rows_dropped:,} dropped{ties}"],
             *_time(answer),
             ["ρ̂", f"{answer.rho:.2f}"],
         ]

@@ -46,7 +46,7 @@ def interval(
 
 
 def _extrapolate(sample: Sample, x: Floats, segments: Ints | None) -> tuple[float, float]:
-    """L̂ extrapolated linearly to the threshold 0, and its standard error (docs/methods/intervals.md)."""
+    """L̂ extrapolated linearly to the threshold 0, and its standard error."""
     if np.count_nonzero(x) < 2:
         return float(x.sum()), 0.0
     size, columns = x.max(), np.flatnonzero(x)

@@ -32,8 +32,9 @@ def transformed(series: Series, kind: str, names: Sequence[str], notices: Notice
     steps, skips = np.diff(series.clock), np.diff(series.places)
     if (steps == 0).mean() > _FEW_REPEATS:
         raise InputError(
-            f"{(steps == 0).sum():,} rows repeat a time, so {option('transform', kind)} cannot tell which "
-            "row follows which; keep one series in the file, or take its order with --time rows"
+            f"{(steps == 0).sum():,} rows repeat a time, so {option('transform', kind)} "
+            "cannot tell which row follows which; keep one series in the file, or take its order "
+            f"with {option('time', 'rows')}"
         )
     if kind != "differences":
         _check_positive(series, kind, names)
@@ -53,8 +54,8 @@ def _check_positive(series: Series, kind: str, names: Sequence[str]) -> None:
     for row, column in np.argwhere(series.values <= 0)[:1]:
         when = f" on {written(series.clock[row])}" if series.dated else ""
         raise InputError(
-            f"{option('transform', kind)} needs positive values, but column {shown(names[column])} is "
-            f"{series.values[row, column]:g}{when}; try differences"
+            f"{option('transform', kind)} needs positive values, but column "
+            f"{shown(names[column])} is {series.values[row, column]:g}{when}; try differences"
         )
 
 

@@ -150,8 +150,8 @@ def _without_codes(values: Floats, name: str, notices: Notices) -> Floats:
         values[coded] = np.nan
         notices.warn(
             f"{name} holds {code:.9g} in {coded.sum():,} of {len(values):,} rows, apart from its "
-            f"other values, so that is taken as a code for missing; {option('keep_codes', True)} takes "
-            "it as a number"
+            f"other values, so that is taken as a code for missing; "
+            f"{option('keep_codes', True)} takes it as a number"
         )
     for code in suspected_codes(values[~np.isnan(values)]):
         notices.warn(

@@ -1,4 +1,4 @@
-"""How P(both) is carried beyond the data, and how sure that is. docs/methods/pairs.md has the method.
+"""How P(both) is carried beyond the data, and how sure that is.
 
 The slope γ = 1/η − 1 is the rate at which log χ(p) falls as log p does. All of this broadcasts, so
 that calibration/fit_joint.py can fit the constants on many samples at once.

@@ -7,13 +7,12 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-if TYPE_CHECKING:
-    from stdfsim.arrays import Floats
-    from stdfsim.estimators import Estimator
-    from stdfsim.models import Model
-    from stdfsim.study.identity import digest
+from stdfsim.arrays import Floats
+from stdfsim.estimators import Estimator
+from stdfsim.models import Model
+from stdfsim.study.identity import digest
 from stdfsim.study.metrics.base import Metric, Target
 
 # No row depends on these.

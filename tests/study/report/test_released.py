@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from stdfsim.study.report.api import summary
+from stdfsim.study.summaries.api import summary
 from stdfsim.study.summaries.export import as_csv, as_json
 from stdfsim.study.summaries.results import open_study
 from stdfsim.study.summaries.summary_tables import text_tables

@@ -6,7 +6,7 @@ import json
 import pandas as pd
 import pytest
 
-from stdfsim.study.report.api import summary
+from stdfsim.study.summaries.api import summary
 from stdfsim.study.summaries.export import as_csv, as_json
 from stdfsim.study.summaries.summary import COLUMNS
 from stdfsim.study.summaries.sweeps import Line, Sweeps

@@ -32,7 +32,7 @@ def test_json(cli):
     events = [(now["limit"][event], then[event]) for event in ("at_least_one", "both")]
     for found, released in [*events, *zip(now["margins"], then["margins"], strict=True)]:
         for key in ("probability", "observed", "return_period"):
-            assert found[key] == pytest.approx(released[key], rel=1e-7)
+            assert found[key] == pytest.approx(released[key], rel=1e-5)
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ from stdfsim.counting.sample import Sample
 from stdfsim.inference.serial import block_variance, blocks_of, segments_of
 
 
-@pytest.mark.parametrize("runs", [[0], [0, 1, 4, 30, 36]])
+@pytest.mark.parametrize("segments", [[0], [0, 1, 4, 30, 36]])
 @pytest.mark.parametrize("length", [1, 2, 7, 50])
 def test_block_variance_is_bartletts_within_each_run(segments, length):
     values, rows = np.random.default_rng(0).normal(size=40), np.arange(40)

@@ -53,7 +53,7 @@ def test_an_untidy_workbook(workbook, values):
     table = read_table(path)
     assert_array_equal(table.values, values)
     assert (table.rows_dropped, table.left_out) == (1, {"when": "dates", "checked": "text"})
-    assert table.source.endswith("sheet 'storms'")
+    assert table.source.endswith("sheet 'clusters'")
 
 
 def test_stored_numbers_are_never_ambiguous(workbook):

@@ -1,50 +1,48 @@
 """The examples of the README and the docs work as they stand."""
 
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
+import shutil
 
 import pytest
 
 from stdfsim.estimators import ESTIMATORS
 from stdfsim.models import MODELS
 from stdfsim.study.config.keys import Keys
-from stdfsim.study.config.loading import load_study
 from stdfsim.study.metrics import METRICS
+from tests.manual import PAGES, pictures_of, run_page
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
+def with_marks(page):
+    marks = []
+    if "```r\n" in page.read_text():
+        marks = [pytest.mark.r, pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R")]
+    return pytest.param(page, id=page.stem, marks=marks)
+
+
 @pytest.mark.slow
-@every_page
+@pytest.mark.parametrize("page", [with_marks(page) for page in PAGES])
 def test_examples(page, tmp_path):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    env = os.environ | {"PATH": path, "SLURM_ARRAY_TASK_ID": "3"}
-    for language, code in re.findall(
-        r"^```(sh|python|yaml)\n(.*?)^```", page.read_text(), re.M | re.S
-    ):
-        if named := re.match(r"# (\w+\.(?:py|yaml))\n", code):
-            (tmp_path / named[1]).write_text(code)
-        if language == "yaml":
-            assert load_study(tmp_path / named[1]).conditions
-        elif code.startswith("make "):  # CI runs these itself
-            for target in re.findall(r"^make ([\w-]+)", code, re.M):
-                assert f"\n{target}:" in (ROOT / "Makefile").read_text()
-        elif not named:
-            command = ["bash", "-ec"] if language == "sh" else [sys.executable, "-c"]
-            done = subprocess.run([*command, code], cwd=tmp_path, env=env, capture_output=True)
-            assert done.returncode == 0, code + done.stderr.decode()
+    run_page(page, tmp_path)
+    for name in pictures_of(page):
+        assert (tmp_path / name).exists(), f"no example draws {name}"
+
+
+def test_a_wrong_figure_on_a_page_is_noticed(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("```sh\necho a   1.25 b\n```\n\n```text\na 1.25 …\n```\n")
+    run_page(page, tmp_path)
+    page.write_text(page.read_text().replace("a 1.25 …", "a 1.26 …"))
+    with pytest.raises(AssertionError, match=r"1\.26"):
+        run_page(page, tmp_path)
 
 
 @every_page
 def test_links(page):
     for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / file if file else page
-        assert target.exists(), file
+        assert target.exists() or target.name in pictures_of(page), file
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]

@@ -70,7 +70,7 @@ def test_probabilities_are_coherent_at_any_levels(answer, data, sign):
 
 
 @pytest.mark.parametrize(
-    ("levels", "caution"),
+    ("levels", "warning"),
     [
         ({0: 2.0, 1: 0.99}, "a > 2 is beyond 0.99"),
         ({0: 0.5, 1: 0.99}, "a > 0.5 is not extreme"),

@@ -26,7 +26,7 @@ class Blocks:
 
     def inflation_in_time(self, influence: Floats) -> float:
         """The same for values that are in the order of `Sample.data`."""
-        return _inflation(influence, self.segments, self.length)
+        return variance_inflation(influence, self.segments, self.length)
 
 
 def blocks_of(sample: Sample, segments: Ints) -> Blocks:
@@ -45,15 +45,21 @@ def tail_rows(n: int) -> float:
     return min(6 * n**0.5, n / 2)
 
 
+def block_length(extreme: Floats, segments: Ints) -> int:
+    """From how extreme each row is, in time order."""
+    n = len(extreme)
+    pilot = variance_inflation(extreme, segments, round(n**0.5))
+    return round(max(n**0.5, min(_CLUSTERS_PER_BLOCK * pilot, n / 4)))
+
+
 def _blocks(sample: Sample, segments: Ints) -> Blocks:
     n, places = sample.n, _places(sample)
     extreme = (sample.ranks <= tail_rows(n)).mean(axis=0)[places]
-    pilot = _inflation(extreme, segments, round(n**0.5))
-    length = round(max(n**0.5, min(_CLUSTERS_PER_BLOCK * pilot, n / 4)))
-    return Blocks(segments, length, _inflation(extreme, segments, length), places)
+    length = block_length(extreme, segments)
+    return Blocks(segments, length, variance_inflation(extreme, segments, length), places)
 
 
-def _inflation(values: Floats, segments: Ints, length: int) -> float:
+def variance_inflation(values: Floats, segments: Ints, length: int) -> float:
     """Never under 1: the few extremes of a record cannot show that they repel each other."""
     centred = values - values.mean()
     # Centring takes a share length / n out of the variance of the blocks' sums.

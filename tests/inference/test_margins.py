@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import genpareto
 
 import stdfsim
-from stdfsim.inference.margins.maximum_likelihood import Tail, fit_tail, survival_interval
+from stdfsim.inference.margins.maximum_likelihood import Tail, fit_tail, survival_band
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 
@@ -64,6 +64,6 @@ def test_the_interval_is_that_of_the_profile_likelihood(shape):
     likelihood = genpareto.logpdf(excesses[:, None, None], shapes, scale=scales).sum(axis=0)
     likely = 2 * (likelihood.max() - likelihood) <= 1.96**2
     survivals = tail.share * genpareto.sf(level, shapes[likely], scale=scales[likely])
-    ends = survival_interval(column, tail, np.array([level]), 1.96)
+    ends = survival_band(column, tail, 1.96)(np.array([level]))
     assert np.ravel(ends) == pytest.approx([survivals.min(), survivals.max()], rel=0.03)
     assert tail.level(tail.survival(level)) == pytest.approx(level)

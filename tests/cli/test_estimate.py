@@ -22,7 +22,7 @@ def test_from_an_untidy_file_to_an_answer_and_a_plot(cli, storms, tmp_path):
     for part in ("Wave, [b]Surge", "500 used, 1 dropped", "95% interval", "auto", "return period"):
         assert part in done.stdout
     assert f"{2 - stdfsim.estimate(storms[0], [1, 1]).item():.3f}" in done.stdout
-    assert "left out: 'date' (dates)" in done.stderr
+    assert "the time is read from 'date'" in done.stderr
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
 
 

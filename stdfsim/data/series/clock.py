@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stdfsim.arrays import Floats
+from stdfsim.arrays import Floats, Ints
 from stdfsim.data.series.dates import from_parts, to_parts, written
 from stdfsim.data.series.options import DAY, RecordOptions
 from stdfsim.data.series.time_columns import TimeColumns, find_time, named_like_dates
@@ -21,8 +21,12 @@ _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 @dataclass(frozen=True)
 class Clock:
-    times: Floats  # seconds since 1970 if `dated`; NaN, in files to be joined, where unreadable
+    """The time of each row of a series."""
+
+    times: Floats  # seconds since 1970 if `dated`, else a count
     dated: bool
+    rows: Ints  # their numbers in the file
+    source: str
 
 
 def clock_of(body: Body, options: RecordOptions, joining: bool) -> tuple[Body, Clock | None]:
@@ -32,7 +36,8 @@ def clock_of(body: Body, options: RecordOptions, joining: bool) -> tuple[Body, C
     with about(body.source):
         if joining:
             wanted = tuple(name for name in wanted if _has(name, names))
-        found = find_time(body.columns, [find_name(name, names) for name in wanted])
+        marked = [j for j, column in enumerate(body.columns) if column.tells_time]
+        found = find_time(body.columns, [find_name(name, names) for name in wanted] or marked)
         needed_by = "joining files" if joining else options.needs_dates
         if needed_by and (
             not found or options.by_rows or (options.needs_dates and not found.dated)
@@ -59,7 +64,11 @@ def clock_of(body: Body, options: RecordOptions, joining: bool) -> tuple[Body, C
         return body, None
     if found.dated:
         _say_how(body, found, settled)
-    return body, Clock(times, found.dated)
+    if (unread := np.isnan(times)).any():
+        first = body.rows[unread.argmax()]
+        body.notices.warn(f"{unread.sum():,} rows have no time that can be read, first row {first}")
+        body, times = body.take(np.flatnonzero(~unread)), times[~unread]
+    return body, Clock(times, found.dated, body.rows, body.source)
 
 
 def _say_unread(body: Body) -> None:
@@ -91,13 +100,12 @@ def _cells(body: Body, found: TimeColumns, row: int | np.integer) -> str:
 
 
 def _say_how(body: Body, found: TimeColumns, times: Floats) -> None:
-    """Times that are put together, or read from numbers, rest on a guess."""
+    """With an example where they are put together or read from numbers, which rests on a guess."""
     row = np.isfinite(times).argmax()
-    if kind_of(_cells(body, found, row)) is not Kind.DATE:
-        names = ", ".join(shown(body.columns[j].name) for j in found.positions)
-        body.notices.append(
-            f"the time is read from {names}: {_cells(body, found, row)} is {written(times[row])}"
-        )
+    names = ", ".join(shown(body.columns[j].name) for j in found.positions)
+    guessed = kind_of(_cells(body, found, row)) is not Kind.DATE
+    example = f": {_cells(body, found, row)} is {written(times[row])}"
+    body.notices.append(f"the time is read from {names}{example * guessed}")
 
 
 def _settled(

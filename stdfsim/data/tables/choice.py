@@ -57,10 +57,14 @@ def candidates_of(bodies: Sequence[Body], options: TableOptions) -> list[Candida
 
 
 def choose(
-    candidates: Sequence[Candidate], wanted: Sequence[str]
+    candidates: Sequence[Candidate], wanted: Sequence[str], fewest: int = 2
 ) -> tuple[list[int], dict[str, str]]:
     """The positions of the columns to use, and why each other one was passed over unasked."""
-    positions, left_out = (_named(candidates, wanted), {}) if wanted else _measurements(candidates)
+    positions, left_out = (
+        (_named(candidates, wanted), {}) if wanted else _measurements(candidates, fewest)
+    )
+    if len(positions) < fewest:
+        raise InputError("choose at least two columns")
     if len(positions) > MAX_DIMENSION:
         raise InputError(
             f"{len(positions)} columns are more than the limit of {MAX_DIMENSION}; "
@@ -88,30 +92,29 @@ def _named(candidates: Sequence[Candidate], wanted: Sequence[str]) -> list[int]:
     for position in positions:
         if positions.count(position) > 1:
             raise InputError(f"column {shown(names[position])} is chosen twice")
-    if len(positions) < 2:
-        raise InputError("choose at least two columns")
     return positions
 
 
-def _measurements(candidates: Sequence[Candidate]) -> tuple[list[int], dict[str, str]]:
+def _measurements(candidates: Sequence[Candidate], fewest: int) -> tuple[list[int], dict[str, str]]:
     reasons = [each.reason() for each in candidates]
     used = [j for j, reason in enumerate(reasons) if reason is None]
     ranks = [j for j, reason in enumerate(reasons) if reason == ROW_NUMBERS]
     if not used and len(ranks) > 1:  # Where every column of numbers runs through 1…n
         used = ranks
     doubts = {j: doubt for j in used if (doubt := candidates[j].doubt())}
-    if len(used) - len(doubts) < 2:
+    if len(used) - len(doubts) < fewest:
         doubts = {j: doubt for j, doubt in doubts.items() if doubt == CONSTANT}
-    if len(used) - len(doubts) >= 2:
+    if len(used) - len(doubts) >= fewest:
         used = [j for j in used if j not in doubts]
     left_out = {
         each.column.name: str(reasons[j] or doubts[j])
         for j, each in enumerate(candidates)
         if j not in used
     }
-    if len(used) < 2:
+    if len(used) < fewest:
         found = f"only {shown(candidates[used[0]].column.name)} is" if used else "none is"
         others = with_reasons(left_out)
         hint = f"; left out: {others}; choose with {option('columns')}" if others else ""
-        raise InputError(f"two columns of numbers are needed, and {found} usable{hint}")
+        needed = "two columns of numbers are" if fewest > 1 else "a column of numbers is"
+        raise InputError(f"{needed} needed, and {found} usable{hint}")
     return used, left_out

@@ -1,6 +1,6 @@
 """The chosen columns of a file as numbers, checked and with incomplete rows dropped."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,68 +41,119 @@ class Table:
         return np.array([-1.0 if name in self.lower else 1.0 for name in self.columns])
 
 
+@dataclass(frozen=True)
+class Columns:
+    """The chosen columns before they are lined up: each has the rows of its own file."""
+
+    source: str
+    names: tuple[str, ...]
+    values: tuple[Floats, ...]  # NaN where missing
+    bodies: tuple[int, ...]  # which of the files each comes from
+    lower: tuple[str, ...]
+    left_out: dict[str, str]
+    notices: Notices
+    file_columns: tuple[str, ...]
+    positions: tuple[int, ...]
+
+    def index(self, name: str) -> int:
+        return _index_in_use(name, self.file_columns, self.positions)
+
+
 def make_table(bodies: Sequence[Body], options: TableOptions) -> tuple[Table, Ints]:
     """From files whose rows match. With the table come the indices of the rows that it keeps."""
-    source = " and ".join(body.source for body in bodies)
+    columns = read_columns(bodies, options)
+    return complete_rows(columns, [bodies[each].rows for each in columns.bodies])
+
+
+def read_columns(bodies: Sequence[Body], options: TableOptions, fewest: int = 2) -> Columns:
+    source = " and ".join(dict.fromkeys(body.source for body in bodies))
     with about(source):
         candidates = candidates_of(bodies, options)
-        positions, left_out = choose(candidates, options.columns)
+        positions, left_out = choose(candidates, options.columns, fewest)
     file_columns = tuple(each.column.name for each in candidates)
     names = tuple(file_columns[j] for j in positions)
     used = [candidates[j] for j in positions]
 
-    values = np.empty((len(bodies[0].rows), len(names)))
-    for body in bodies:
+    values, owners = {}, {}
+    for at, body in enumerate(bodies):
         own = {j: each for j, each in enumerate(used) if each.body is body}
         elsewhere = shown_mark(each.readings for each in own.values())
         with about(body.source):
             for j, each in own.items():
-                values[:, j] = _numbers(each, elsewhere)
+                values[j], owners[j] = _numbers(each, elsewhere), at
     notices = _gathered(bodies)
+    times = {each.column.name for each in candidates if each.column.tells_time}
+    if others := {name: why for name, why in left_out.items() if name not in times}:
+        notices.append(f"columns left out: {with_reasons(others)}")
+    with about(source):
+        negated = sorted({_index_in_use(name, file_columns, positions) for name in options.lower})
+    if not options.columns:
+        for j, name in enumerate(names):
+            present = values[j][~np.isnan(values[j]), None]
+            notices.extend(checks.suspected_counters(present, [name]) if len(present) > 1 else ())
+    return Columns(
+        source=source,
+        names=names,
+        values=tuple(values[j] for j in range(len(used))),
+        bodies=tuple(owners[j] for j in range(len(used))),
+        lower=tuple(names[j] for j in negated),
+        left_out=left_out,
+        notices=notices,
+        file_columns=file_columns,
+        positions=tuple(positions),
+    )
 
+
+def complete_rows(
+    columns: Columns, rows: Sequence[Ints], when: Callable[[int], str] | None = None
+) -> tuple[Table, Ints]:
+    """Of columns that are lined up. With the table come the indices of the rows that it keeps.
+
+    `rows` has each column's row numbers in its file, and `when` writes the time of a row.
+    """
+    names, values = columns.names, np.column_stack(columns.values)
+    notices = Notices(columns.notices, columns.notices.warnings)
     gaps = np.isnan(values)
     dropped = gaps.any(axis=1)
     kept = np.flatnonzero(~dropped)
     if dropped.any():
-        first = used[gaps[dropped.argmax()].argmax()]
+        row = int(dropped.argmax())
+        j = int(gaps[row].argmax())
         notices.append(
             f"dropped {dropped.sum():,} of {len(values):,} rows for a missing value, first "
-            f"row {first.body.rows[dropped.argmax()]} (column {shown(first.column.name)})"
+            f"{f'at {when(row)}' if when else f'row {rows[j][row]}'} (column {shown(names[j])})"
         )
         values = values[kept]
-    if left_out:
-        notices.append(f"columns left out: {with_reasons(left_out)}")
-    with about(source):
+    with about(columns.source):
         checks.check_complete(gaps, names)
         checks.check_varying(values, names)
-        checks.check_totals(values, bodies[0].rows[kept[-1]])
-        negated = sorted({_index_in_use(name, file_columns, positions) for name in options.lower})
-    if not options.columns:
-        notices.extend(checks.suspected_counters(values, names))
+        checks.check_totals(values, rows[0][kept[-1]])
 
+    negated = [name in columns.lower for name in names]
     values[:, negated] = 0.0 - values[:, negated]
     table = Table(
-        source=source,
+        source=columns.source,
         columns=names,
         values=values,
         rows_dropped=int(dropped.sum()),
-        lower=tuple(names[j] for j in negated),
-        left_out=left_out,
+        lower=columns.lower,
+        left_out=columns.left_out,
         notices=tuple(notices),
         warnings=tuple(notices.warnings),
-        file_columns=file_columns,
-        positions=tuple(positions),
+        file_columns=columns.file_columns,
+        positions=columns.positions,
     )
     return table, kept
 
 
 def _gathered(bodies: Sequence[Body]) -> Notices:
-    notices = Notices()
-    for body in bodies:
-        prefix = f"{body.source}: " * (len(bodies) > 1)
-        notices.extend(prefix + notice for notice in body.notices)
-        notices.warnings.extend(prefix + warning for warning in body.notices.warnings)
-    return notices
+    """Each notice once, as the series of one file share many."""
+    several = len({body.source for body in bodies}) > 1
+    named = [(f"{body.source}: " * several, body.notices) for body in bodies]
+    return Notices(
+        dict.fromkeys(prefix + text for prefix, said in named for text in said),
+        dict.fromkeys(prefix + text for prefix, said in named for text in said.warnings),
+    )
 
 
 def _index_in_use(name: str, file_columns: Sequence[str], positions: Sequence[int]) -> int:

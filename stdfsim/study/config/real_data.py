@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from stdfsim.arrays import Floats
 from stdfsim.data.record import read_record
 from stdfsim.data.series.options import RecordOptions
+from stdfsim.data.sources import check_source
 from stdfsim.data.tables.table import Table
 from stdfsim.errors import InputError, MissingExtraError
 from stdfsim.settings import Label, validate
@@ -30,10 +31,8 @@ class Observed(RecordOptions):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if bool(self.file) == bool(self.dataset):
-            raise ValueError("give either file or dataset")
-        if self.dataset and (self.sheet or self.table or self.decimal):
-            raise ValueError("sheet and decimal are for a file, not for a dataset; so is table")
+        with spelt(as_key):
+            check_source(bool(self.file), self.dataset, self)
         return self
 
     @property

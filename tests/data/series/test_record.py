@@ -103,4 +103,4 @@ def test_a_new_key_is_stored_only_where_it_is_set(load, tmp_path, keys, stored):
 def test_nothing_is_said_of_the_order_of_rows_that_are_drawn_at_random(load, tmp_path):
     assert load({"date": DAYS[:400][::-1], "a": np.arange(400) % 200 / 3}).attrs["warnings"]
     table = Observed(file="data.csv").read(tmp_path, as_series=False)
-    assert table.notices == ("columns left out: 'date' (dates)",)
+    assert table.notices == ("the time is read from 'date'",)

@@ -139,5 +139,5 @@ def test_rows_dropped_from_data_are_told(load, tmp_path):
 
 
 def test_a_data_set_has_no_sheet(load):
-    with pytest.raises(InputError, match="line 1: data: sheet and decimal are for a file"):
+    with pytest.raises(InputError, match=r"line 1: data: `(sheet|decimal):` is for a file"):
         load("data: {dataset: texmex/wavesurge, sheet: one}")

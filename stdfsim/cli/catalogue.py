@@ -12,15 +12,16 @@ from stdfsim.errors import InputError
 
 
 def list_() -> None:
-    """List the models, estimators and metrics with their settings, and the bundled studies.
+    """List the models, estimators, metrics and estimands, their settings, and the bundled studies.
 
     Example: stdfsim list
     """
     from stdfsim.study.config.locate import bundled_studies
     from stdfsim.study.config.schema import REGISTRIES
     from stdfsim.study.config.yaml_document import Document
+    from stdfsim.study.estimands import ESTIMANDS
 
-    for registry in REGISTRIES:
+    for registry in (*REGISTRIES, ESTIMANDS):
         print(f"{registry.kind.capitalize()}s")
         for component in registry:
             print(f"  {component.name}: {component.headline()}")

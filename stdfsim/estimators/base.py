@@ -1,15 +1,22 @@
-"""What every estimator of L offers."""
+"""What every estimator offers."""
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from typing import Annotated
+from statistics import NormalDist
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from stdfsim.arrays import Floats
 from stdfsim.counting.sample import Sample
-from stdfsim.counting.thresholds import Thresholds, threshold_problems, threshold_values
+from stdfsim.counting.thresholds import (
+    Thresholds,
+    threshold_doubts,
+    threshold_problems,
+    threshold_values,
+)
+from stdfsim.errors import InputError
 from stdfsim.registry import Component, Registry
 from stdfsim.settings import Problem, SettingsError, Whole
 
@@ -18,6 +25,11 @@ Kappa = Annotated[Whole | None, Field(ge=1, description="the largest k used; def
 
 
 class Estimator(Component):
+    # The name of the estimand that `evaluate` gives. For a single number, x is one empty point.
+    quantity: ClassVar[str] = "stdf"
+    # general, or for one that has `own_interval`, wald or own.
+    interval_kind: ClassVar[str] = "general"
+
     @abstractmethod
     def evaluate(self, sample: Sample, x: Floats) -> Floats:
         """The estimates at x of shape (points, d): one row for each k, or else a single row."""
@@ -48,6 +60,10 @@ class Estimator(Component):
         yield from ()
 
     def require(self, n: int, d: int) -> None:
+        """Raise an error unless it can estimate L from a sample of this shape."""
+        if self.quantity != Estimator.quantity:
+            cause = f"{self.name} estimates {self.quantity}, not L"
+            raise InputError(f"{cause}; it serves a study with `estimand: {self.quantity}`")
         if problems := list(self.problems(n, d)):
             raise SettingsError(problems)
 
@@ -63,6 +79,16 @@ class WithThresholds(Estimator):
     def problems(self, n: int, d: int) -> Iterator[Problem]:
         yield from super().problems(n, d)
         yield from threshold_problems(self.k, n)
+
+    def diagnostics(self, sample: Sample) -> Iterator[str]:
+        yield from super().diagnostics(sample)
+        yield from threshold_doubts(self.k)
+
+
+def wald_ends(centre: Floats, standard_error: Floats, confidence: float) -> Floats:
+    """The lower and the upper ends, along a new first axis."""
+    margin = NormalDist().inv_cdf((1 + confidence) / 2) * standard_error
+    return np.array([centre - margin, centre + margin])
 
 
 def clipped(values: Floats, x: Floats) -> Floats:

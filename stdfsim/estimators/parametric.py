@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations, product
 from typing import Annotated, Any, Literal
 
@@ -11,8 +11,9 @@ from pydantic import Field
 
 from stdfsim.arrays import Floats
 from stdfsim.counting.sample import Sample
+from stdfsim.errors import InputError
 from stdfsim.estimators.base import ESTIMATORS, WithThresholds, clipped
-from stdfsim.models import shares
+from stdfsim.models import Model, shares
 from stdfsim.settings import ANY_CASE, Problem
 
 GRID = np.array(list(product([0.2, 0.4, 0.6, 0.8, 1.0], repeat=2)))
@@ -108,12 +109,39 @@ class Parametric(WithThresholds):
         family = _FAMILIES[self.family]
         return dict(zip(family.ranges, family.parameters(self._fit(sample)).T, strict=True))
 
+    @property
+    def parameter_names(self) -> list[str]:
+        return list(_FAMILIES[self.family].ranges)
+
+    def parameter_at(self, extremal_coefficient: Floats, d: int) -> Floats:
+        """The family's only parameter, where L(1, …, 1) has these values or is nearest to them."""
+        coefficients, parameters = _by_extremal_coefficient(self.family, d)
+        return np.interp(extremal_coefficient, coefficients, parameters)
+
+    def misses(self, model: Model) -> bool:
+        """Whether the model's L differs from the family's at the model's own parameters."""
+        family, x = _FAMILIES[self.family], np.pad(GRID, ((0, 0), (0, model.dimension - 2)))
+        try:
+            values = [np.clip(model.parameter(name), *ends) for name, ends in family.ranges.items()]
+            columns = [np.full((len(GRID), 1), value) for value in values]
+            return not np.allclose(family.shares(GRID, *columns).sum(axis=1), model.stdf(x))
+        except InputError:
+            return True
+
     def _fit(self, sample: Sample) -> Floats:
         def fit() -> Floats:
             parts = _in_parts(_observed(sample, self.thresholds(sample.n)), _NODES)
             return np.vstack([_FAMILIES[self.family].fit(part) for part in parts])
 
         return sample.shared(self, fit)
+
+
+@cache
+def _by_extremal_coefficient(name: str, d: int) -> tuple[Floats, Floats]:
+    family, unit = _FAMILIES[name], np.linspace(0, 1, _NODES)[:, None]
+    coefficients = family.stdf(unit, np.ones((1, d)))[:, 0]
+    order = coefficients.argsort()
+    return coefficients[order], family.parameters(unit)[order, 0]
 
 
 def _observed(sample: Sample, k: Floats) -> Floats:

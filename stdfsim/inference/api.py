@@ -1,6 +1,7 @@
 """The public functions that estimate L and joint probabilities from an array or a DataFrame."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -74,6 +75,8 @@ def _estimator(sample: Sample, name: str, settings: dict[str, Any]) -> Estimator
 def _rows(sample: Sample, estimator: Estimator, settings: dict[str, Any]) -> slice | int:
     """All rows of the estimates where several k were asked for, and else the only one."""
     k = settings.get("k", "all")
+    if isinstance(k, Mapping):
+        k = k.get("share", k.get("power", k))
     several = k.strip().casefold() == "all" if isinstance(k, str) else np.iterable(k)
     return slice(None) if several and estimator.thresholds(sample.n) is not None else 0
 

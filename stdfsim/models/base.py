@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from stdfsim.arrays import Floats, as_points
-from stdfsim.errors import InputError
+from stdfsim.errors import InputError, suggest
 from stdfsim.limits import MAX_DIMENSION
 from stdfsim.registry import Component, Registry
-from stdfsim.settings import Whole
+from stdfsim.settings import Whole, shown
 
 Dimension = Annotated[Whole, Field(ge=2, le=MAX_DIMENSION, description="number of columns")]
 
@@ -29,6 +29,34 @@ class Model(Component):
     def rho(self) -> float | None:
         """The second-order parameter ρ, or None where none is known."""
         return None
+
+    @property
+    def eta(self) -> float | None:
+        """The coefficient of tail dependence η of all d columns, or None where none is known."""
+        return None
+
+    def parameters(self) -> dict[str, float]:
+        """The settings that are numbers, by name.
+
+        Returns
+        -------
+        dict
+            The items of a list `psi` are `psi1`, `psi2` and so on. Those of an inner model are
+            included, unless the outer one has a setting of the same name.
+        """
+        inner = getattr(self, "model", None)
+        found = inner.parameters() if isinstance(inner, Model) else {}
+        for key, value in self.spec().items():
+            items = enumerate(value, 1) if isinstance(value, list) else [("", value)]
+            found |= {f"{key}{i}": float(x) for i, x in items if isinstance(x, int | float)}
+        return found
+
+    def parameter(self, name: str) -> float:
+        """One of `parameters()`. An unknown name is an InputError."""
+        if name not in (known := self.parameters()):
+            hint = f"; {suggest(name, known)}" if known else ""
+            raise self._unknown(f"parameter {shown(name)}{hint}")
+        return known[name]
 
     @property
     def bounded(self) -> bool:

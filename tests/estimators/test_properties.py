@@ -14,7 +14,9 @@ from stdfsim.arrays import pickands_grid
 from stdfsim.counting.pickands import nearest_pickands
 from stdfsim.estimators import ESTIMATORS
 
-every_estimator = pytest.mark.parametrize("name", [family.name for family in ESTIMATORS])
+every_estimator = pytest.mark.parametrize(
+    "name", [e.name for e in ESTIMATORS if e.quantity == "stdf"]
+)
 BIVARIATE, LEAST_N = ("ring_aggc", "neural"), {"neural": 100}
 COORDINATES = st.one_of(st.just(0.0), st.floats(1e-6, 50))
 

@@ -5,13 +5,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from stdfsim.counting.thresholds import threshold_doubts
 from stdfsim.errors import InputError, suggest
 from stdfsim.limits import MAX_ENTRIES
 from stdfsim.registry import Component, Registry
 from stdfsim.settings import Place, Problem, SettingsError, parse_label
+from stdfsim.spelling import as_key, spelt
 from stdfsim.study.config.populations import read_population
 from stdfsim.study.config.problems import Problems
 from stdfsim.study.config.sweeps import Sweep
+from stdfsim.study.estimands import ESTIMANDS, STDF, Estimand, Parameter
 from stdfsim.study.identity import canonical
 
 C = TypeVar("C", bound=Component)
@@ -35,7 +38,23 @@ class EntryReader:
     is_yaml: bool  # in which every value is text, until its setting says what it is
     problems: Problems
     notify: Callable[[Place, str], None]
+    estimand: Estimand = STDF
     _finder: Any = None
+
+    def read_estimand(self, given: Any) -> bool:
+        """Set `estimand`, on which users' estimators depend. False if `problems` says why not."""
+        settings = dict(given) if isinstance(given, Mapping) else {"name": given}
+        if "function" not in settings and settings.keys() != {"name"}:
+            settings.setdefault("name", Parameter.name)
+        with self.problems.at("estimand"):
+            if isinstance(given, list):
+                raise InputError("a study has one estimand; write a config for each")
+            if "function" in settings:
+                self.estimand = self._of_user(settings, "estimand", ("estimand",))[0]
+            else:
+                self.estimand = ESTIMANDS.build(settings)
+            return True
+        return False
 
     def read(self, key: str, given: Any, registry: Registry[C]) -> list[Entry[C]]:
         """The entries that are sound. What is wrong with the others goes to `problems`."""
@@ -64,6 +83,9 @@ class EntryReader:
             for settings in sweep:
                 with self.problems.at(*place):
                     component, name = self._build(settings, registry, place)
+                    with spelt(as_key):
+                        for doubt in threshold_doubts(getattr(component, "k", None)):
+                            self.notify((*place, "k"), doubt)
                     swept = {path[-1]: _setting(component, path) for path in sweep.axes}
                     entries.append(Entry(place, component, label or name, bool(label), swept))
         return entries

@@ -1,5 +1,7 @@
 """Whether a study's estimators and metrics can serve its models and sizes, within the limits."""
 
+from itertools import product
+
 from stdfsim import limits
 from stdfsim.errors import InputError
 from stdfsim.estimators import Estimator
@@ -7,6 +9,7 @@ from stdfsim.models import Model
 from stdfsim.study.config.entries import Entry
 from stdfsim.study.config.problems import Problems
 from stdfsim.study.config.study import Condition
+from stdfsim.study.estimands import Estimand
 from stdfsim.study.metrics import Metric
 from stdfsim.study.metrics.base import Target
 
@@ -14,6 +17,7 @@ from stdfsim.study.metrics.base import Target
 def check_design(
     conditions: list[Condition],
     replicates: int,
+    estimand: Estimand,
     models: list[Entry[Model]],
     estimators: list[Entry[Estimator]],
     metrics: list[Entry[Metric]],
@@ -34,6 +38,10 @@ def check_design(
             )
         for estimator in estimators:
             problems.extend(p.under(*estimator.place) for p in estimator.component.problems(n, d))
+    with_interval = any(metric.component.with_interval for metric in metrics)
+    for estimator, d in product(estimators, {condition.d for condition in conditions}):
+        for cause in estimand.refusals(estimator.component, d, with_interval):
+            problems.add(estimator.place, f"{estimator.label} {cause}")
 
     found: dict[tuple[str, str], Target] = {}
     by_label = {entry.label: entry.component for entry in models}
@@ -41,7 +49,9 @@ def check_design(
     for condition in at_largest_n.values():
         sizes = [other.n for other in conditions if other.model == condition.model]
         model = by_label.get(condition.model)
-        targets = [_target(metric, model, condition, sizes, problems) for metric in metrics]
+        targets = [
+            _target(metric, estimand, model, condition, sizes, problems) for metric in metrics
+        ]
         if not problems:
             _check_size(condition.n, estimators, metrics, [t for t in targets if t], problems)
         found |= {(m.label, condition.model): t for m, t in zip(metrics, targets, strict=True) if t}
@@ -50,19 +60,21 @@ def check_design(
 
 def _target(
     entry: Entry[Metric],
+    estimand: Estimand,
     model: Model | None,
     condition: Condition,
     sizes: list[int],
     problems: Problems,
 ) -> Target | None:
     metric = entry.component
-    if found := [p.under(*entry.place) for n in sizes for p in metric.problems(n, condition.d)]:
-        problems.extend(found)
+    found = [problem for n in sizes for problem in metric.problems(n, condition.d)]
+    if found := list(metric.estimand_problems(estimand)) or found:
+        problems.extend(problem.under(*entry.place) for problem in found)
     elif model is None and metric.needs_model:
         problems.add(entry.place, f"{metric.name} needs the truth, which real data does not have")
     else:
         try:
-            return metric.target(model, condition.d)
+            return metric.target(model, condition.d, estimand)
         except InputError as error:
             problems.add(entry.place, f"{metric.name} cannot serve {condition.model!r}: {error}")
     return None

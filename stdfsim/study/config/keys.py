@@ -54,6 +54,9 @@ class Keys(Settings):
         None, ge=1, le=MAX_REPLICATES, description="samples for each model and n; N means the same"
     )
     seed: Whole = Field(1, ge=0, description="fixes every sample")
+    estimand: Any = Field(
+        "stdf", description="what is estimated: a name, {parameter} or {function}"
+    )
     estimators: Any = Field("ring_agg", description="names, or mappings with settings")
-    metrics: Any = Field(None, description="default: point, and l1 where d = 2")
+    metrics: Any = Field(None, description="default: point, and l1 for L where d = 2")
     timeout: Number | None = Field(None, gt=0, description="seconds for one call of your own code")

@@ -4,12 +4,13 @@ import hashlib
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from stdfsim.errors import InputError, MissingExtraError
 from stdfsim.estimators import ESTIMATORS
-from stdfsim.models import MODELS
+from stdfsim.models import MODELS, Model
 from stdfsim.settings import Place, Problem, SettingsError, validate
 from stdfsim.study.config.dict_document import DictDocument
 from stdfsim.study.config.entries import Entry, EntryReader
@@ -22,6 +23,7 @@ from stdfsim.study.config.real_data import read_observed
 from stdfsim.study.config.study import KINDS, Condition, Study, folder_name
 from stdfsim.study.config.sweeps import is_sweep, swept_values
 from stdfsim.study.config.yaml_document import Document
+from stdfsim.study.estimands import STDF, Estimand
 from stdfsim.study.identity import canonical
 from stdfsim.study.metrics import METRICS
 
@@ -80,6 +82,9 @@ def load_study(
     if len(given) != 1:
         problems.add(tuple(given[1:2]), "give exactly one of model, models and data")
 
+    if not reader.read_estimand(keys.estimand):
+        raise document.error(problems)  # what the other entries mean depends on it
+    estimand = reader.estimand
     estimators = with_swept(reader.read("estimators", keys.estimators, ESTIMATORS))
     models, observed, conditions = [], None, []
     if given == ["data"]:
@@ -94,19 +99,20 @@ def load_study(
             for model in models
             for n in keys.n or ()
         ]
-    default_metrics = ["point"]
-    if any(model.component.spec().get("name") == "population" for model in models):
-        default_metrics = ["joint"]  # a table has no L
-    elif all(condition.d == 2 for condition in conditions):
-        default_metrics.append("l1" if models else "pickands")
+    default_metrics = _default_metrics(estimand, models, conditions)
     metrics = with_swept(reader.read("metrics", values.get("metrics", default_metrics), METRICS))
 
     check_labels(models, problems)
     check_labels(estimators, problems)
     check_labels(metrics, problems, lambda label: folder_name(label).casefold())
-    targets = check_design(conditions, keys.replicates or 1, models, estimators, metrics, problems)
+    targets = check_design(
+        conditions, keys.replicates or 1, estimand, models, estimators, metrics, problems
+    )
     if problems or document.faults:
         raise document.error(problems)
+    for model, estimator in product(models, estimators):
+        for doubt in estimand.doubts(estimator.component, model.component):
+            notify_at(model.place, f"{model.label}: {doubt}")
 
     lists: tuple[list[Entry[Any]], ...] = models, estimators, metrics
     definitions = {
@@ -127,6 +133,10 @@ def load_study(
         "estimators": [entry.spec() for entry in estimators],
         "metrics": [entry.spec() for entry in metrics],
     }
+    if estimand != STDF:  # a study of L is stored as it was before there were other estimands
+        config["estimand"] = estimand.spec().get("name") or estimand.spec()
+        for definition in definitions["metrics"].values():
+            definition["estimand"] = canonical(estimand.definition())
     return Study(
         name=str(keys.name),
         origin=origin,
@@ -134,12 +144,25 @@ def load_study(
         conditions=tuple(conditions),
         models={entry.label: entry.component for entry in models},
         data=observed.values if observed else None,
+        estimand=estimand,
         estimators={entry.label: entry.component for entry in estimators},
         metrics={entry.label: entry.component for entry in metrics},
         definitions=definitions,
         targets=targets,
         timeout=keys.timeout,
     )
+
+
+def _default_metrics(
+    estimand: Estimand, models: list[Entry[Model]], conditions: list[Condition]
+) -> list[str]:
+    if estimand != STDF:
+        return ["point"]
+    if any(model.component.spec().get("name") == "population" for model in models):
+        return ["joint"]  # a table has no L
+    if all(condition.d == 2 for condition in conditions):
+        return ["point", "l1" if models else "pickands"]
+    return ["point"]
 
 
 def _overrides(replicates: object, seed: object) -> dict[str, object]:

@@ -9,10 +9,13 @@ from stdfsim.settings import NUMBER_PATTERN
 from stdfsim.study.config.keys import Keys
 from stdfsim.study.config.real_data import Observed
 from stdfsim.study.config.sweeps import Steps, form_of
+from stdfsim.study.estimands import ESTIMANDS, Parameter
 from stdfsim.study.metrics import METRICS
 
 REGISTRIES: tuple[Registry[Any], ...] = (MODELS, ESTIMATORS, METRICS)
 
+# Pydantic leaves a bound in its own spelling where a validator of ours stands before it.
+_BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 _LABEL = {"type": ["string", "number"], "description": "its name in the results"}
 _SWEEP = {"$ref": "#/definitions/sweep"}
 _FUNCTION = {
@@ -30,6 +33,9 @@ def config_schema() -> dict[str, Any]:
         entry = {"$ref": f"#/definitions/{key.removesuffix('s')}"}
         keys[key]["anyOf"] = [entry, {"type": "array", "items": entry, "minItems": 1}]
     keys["data"]["anyOf"] = [{"type": "string"}, _adapted(Observed.model_json_schema())]
+    parameter = _adapted(Parameter.model_json_schema())
+    names = [estimand.name for estimand in ESTIMANDS if not estimand.model_fields]
+    keys["estimand"]["anyOf"] = [{"enum": names}, parameter, _FUNCTION]
     keys["N"] = keys["replicates"]
     keys["n"]["anyOf"].append(_SWEEP)
     values = {"anyOf": [{"type": "array", "minItems": 1}, _adapted(Steps.model_json_schema())]}
@@ -86,7 +92,7 @@ def _adapted(schema: Any) -> Any:
         return [_adapted(item) for item in schema]
     if not isinstance(schema, dict):
         return schema
-    schema = {key: _adapted(value) for key, value in schema.items() if key != "title"}
+    schema = {_BOUNDS.get(key, key): _adapted(v) for key, v in schema.items() if key != "title"}
     notes = _notes(schema)
     if kind := schema.get("x-component"):
         return notes | {"allOf": [{"$ref": f"#/definitions/{kind}"}]}

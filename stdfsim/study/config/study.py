@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from stdfsim.arrays import Floats
 from stdfsim.estimators import Estimator
 from stdfsim.models import Model
+from stdfsim.study.estimands import Estimand
 from stdfsim.study.identity import digest
 from stdfsim.study.metrics.base import Metric, Target
 
@@ -36,6 +37,7 @@ class Study:
     conditions: tuple[Condition, ...]
     models: "dict[str, Model]"
     data: "Floats | None"  # in place of models
+    estimand: Estimand
     estimators: "dict[str, Estimator]"
     metrics: "dict[str, Metric]"
     # For each of KINDS and each label, all that the entry's rows depend on.

@@ -1,4 +1,4 @@
-"""Confidence intervals for L."""
+"""Confidence intervals."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,7 @@ from pydantic import Field
 from stdfsim.arrays import Floats
 from stdfsim.counting.sample import Sample
 from stdfsim.estimators import Estimator
-from stdfsim.inference.interval import MIN_ROWS, interval_of
+from stdfsim.inference.interval import MIN_ROWS
 from stdfsim.settings import Number, Problem
 from stdfsim.study.metrics.base import METRICS, Target
 from stdfsim.study.metrics.point import AtPoints
@@ -16,10 +16,11 @@ from stdfsim.study.metrics.point import AtPoints
 
 @METRICS.register
 class Coverage(AtPoints):
-    """The confidence interval at a point, its width, and whether it covers L."""
+    """The confidence interval, its width, and whether it covers the truth."""
 
     name = "coverage"
     per_point = 3
+    with_interval = True
     level: Number = Field(0.95, gt=0, lt=1, description="the confidence level")
 
     def problems(self, n: int, d: int) -> Iterator[Problem]:
@@ -28,12 +29,12 @@ class Coverage(AtPoints):
             yield Problem((), f"an interval needs n ≥ {MIN_ROWS}, not n = {n}")
 
     def measure(self, sample: Sample, estimator: Estimator, target: Target) -> Floats:
-        return np.hstack(interval_of(estimator, sample, target.x, self.level))
+        return np.hstack(target.estimand.interval(estimator, sample, target.x, self.level))
 
     def columns(self, measured: Floats, target: Target) -> dict[str, Floats]:
         estimate, lower, upper = np.hsplit(measured, 3)
         # The truth may sit on a bound of L, where the interval ends too, up to rounding.
-        inside = np.minimum(target.truth - lower, upper - target.truth) + 1e-12 * target.truth
+        inside = np.minimum(target.truth - lower, upper - target.truth) + 1e-12 * abs(target.truth)
         return {
             "estimate": estimate,
             "truth": np.broadcast_to(target.truth, estimate.shape),

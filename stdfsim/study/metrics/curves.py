@@ -7,7 +7,8 @@ from stdfsim.arrays import Floats, pickands_grid, quarter_circle, simplex_points
 from stdfsim.limits import MAX_GRID
 from stdfsim.models import Model
 from stdfsim.settings import Whole
-from stdfsim.study.metrics.base import METRICS, Metric, Target, true_stdf
+from stdfsim.study.estimands import STDF, Estimand
+from stdfsim.study.metrics.base import METRICS, Metric, Target
 
 
 class OnGrid(Metric):
@@ -23,9 +24,9 @@ class L1(OnGrid):
     bivariate = False
     needs_model = True
 
-    def target(self, model: Model | None, d: int) -> Target:
+    def target(self, model: Model | None, d: int, estimand: Estimand = STDF) -> Target:
         x = pickands_grid(self.T)[1:] if d == 2 else simplex_points(d, self.T)
-        return Target(x, true_stdf(model, x))
+        return Target.of(STDF, model, x)
 
     def columns(self, measured: Floats, target: Target) -> dict[str, Floats]:
         divisor = self.T + 1 if target.x.shape[1] == 2 else self.T
@@ -39,9 +40,9 @@ class Pickands(OnGrid):
     name = "pickands"
     key = "t"
 
-    def target(self, model: Model | None, d: int) -> Target:
+    def target(self, model: Model | None, d: int, estimand: Estimand = STDF) -> Target:
         x = pickands_grid(self.T)
-        return Target(x, true_stdf(model, x), x[:, 1].tolist())
+        return Target.of(STDF, model, x, x[:, 1].tolist())
 
 
 @METRICS.register
@@ -51,9 +52,11 @@ class QCurve(OnGrid):
     name = "q_curve"
     key = "angle"
 
-    def target(self, model: Model | None, d: int) -> Target:
+    def target(self, model: Model | None, d: int, estimand: Estimand = STDF) -> Target:
         x = quarter_circle(self.T)
-        return Target(x, 1 / true_stdf(model, x), np.linspace(0, np.pi / 2, len(x)).tolist())
+        return Target(
+            x, 1 / Target.of(STDF, model, x).truth, np.linspace(0, np.pi / 2, len(x)).tolist()
+        )
 
     def columns(self, measured: Floats, target: Target) -> dict[str, Floats]:
         return super().columns(1 / measured, target)
@@ -66,9 +69,9 @@ class QL1(OnGrid):
     name = "q_l1"
     needs_model = True
 
-    def target(self, model: Model | None, d: int) -> Target:
+    def target(self, model: Model | None, d: int, estimand: Estimand = STDF) -> Target:
         x = quarter_circle(self.T)
-        return Target(x, 1 / true_stdf(model, x))
+        return Target(x, 1 / Target.of(STDF, model, x).truth)
 
     def columns(self, measured: Floats, target: Target) -> dict[str, Floats]:
         errors = abs(1 / measured - target.truth) * target.x.sum(axis=1)

@@ -14,6 +14,7 @@ from stdfsim.estimators import Estimator
 from stdfsim.inference.margins.maximum_likelihood import fit_tail
 from stdfsim.models import Model
 from stdfsim.settings import Number, Problem, Whole
+from stdfsim.study.estimands import STDF, Estimand
 from stdfsim.study.metrics.base import METRICS, Metric, Target
 
 
@@ -25,7 +26,7 @@ class _Failure(Metric):
         (1e4, 2e4), min_length=2, max_length=2, description="the two levels a and b"
     )
 
-    def target(self, model: Model | None, d: int) -> Target:
+    def target(self, model: Model | None, d: int, estimand: Estimand = STDF) -> Target:
         if model is None:
             return Target(np.full((1, 2), np.nan), np.array([np.nan]))
         levels = np.array(self.levels)
@@ -53,7 +54,7 @@ class FailureKnown(_Failure):
 
 @METRICS.register
 class FailureGPD(_Failure):
-    """P(X > a or Y > b), with a generalised Pareto law fitted to the top of each margin."""
+    """P(X > a or Y > b), with a generalised Pareto tail fitted to each margin."""
 
     name = "failure_gpd"
     top: Whole = Field(200, ge=10, description="the largest values that each fit uses")

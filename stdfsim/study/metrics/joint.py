@@ -12,11 +12,12 @@ from stdfsim.counting.counts import on_simplex
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
 from stdfsim.estimators import Estimator
-from stdfsim.inference.interval import MIN_ROWS, interval_of
+from stdfsim.inference.interval import MIN_ROWS
 from stdfsim.inference.joint.pair import joint_tail
 from stdfsim.models import Model
 from stdfsim.models.population import Population, joint_share
 from stdfsim.settings import Number, Problem
+from stdfsim.study.estimands import STDF, Estimand, FromStdf
 from stdfsim.study.metrics.base import METRICS, Metric, Target
 
 Pair = Annotated[
@@ -30,13 +31,35 @@ _RAREST_SIMULATED = 1e-4
 _FEWEST_IN_TABLE = 5
 
 
-class _JointProbability(Estimator):
-    """`stdfsim.joint_probability`, whose x is p and whose estimate is P(both)."""
+class JointProbability(FromStdf):
+    """P(both columns are in their top p), at the points p. L gives it as p₁ + p₂ − L(p)."""
 
-    name = "joint_probability"
+    name, sign, at_points = "joint_probability", "P", True
+
+    def truth(self, model: Model, x: Floats) -> Floats:
+        return true_probability(model, x)
+
+    def _stdf_points(self, x: Floats, d: int) -> Floats:
+        # L is homogeneous, but an estimator with a k is not: at p itself it would count no row.
+        return on_simplex(x)[0]
+
+    def _from_stdf(self, stdf: Floats, x: Floats) -> Floats:
+        return on_simplex(x)[1] * (1 - stdf)
+
+
+class JointTailEstimator(Estimator):
+    """`stdfsim.joint_probability`."""
+
+    name = quantity = JointProbability.name
 
     def evaluate(self, sample: Sample, x: Floats) -> Floats:
         return joint_tail(sample).probability(x)[None]
+
+    def own_interval(
+        self, sample: Sample, x: Floats, level: float
+    ) -> tuple[Floats, Floats, Floats]:
+        estimate, lower, upper = joint_tail(sample).interval(x, level)
+        return estimate[None], lower[None], upper[None]
 
 
 @METRICS.register
@@ -70,23 +93,16 @@ class Joint(Metric):
             yield Problem(("p",), "a pair is listed twice")
 
     def estimators(self, of_study: Mapping[str, Estimator]) -> Mapping[str, Estimator]:
-        label = _JointProbability.name
+        label = JointTailEstimator.name
         while label in of_study:
             label += " (built in)"
-        return {label: _JointProbability(), **of_study}
+        return {label: JointTailEstimator(), **of_study}
 
-    def target(self, model: Model | None, d: int) -> Target:
-        p = np.array(self.p)
-        truth = np.full(len(p), np.nan) if model is None else true_probability(model, p)
-        return Target(p, truth, self._keys())
+    def target(self, model: Model | None, d: int, estimand: Estimand = STDF) -> Target:
+        return Target.of(JointProbability(), model, np.array(self.p), self._keys())
 
     def measure(self, sample: Sample, estimator: Estimator, target: Target) -> Floats:
-        if isinstance(estimator, _JointProbability):
-            return np.hstack(joint_tail(sample).interval(target.x, self.level))[None]
-        # L is homogeneous, but an estimator with a k is not: at p itself it would count no row.
-        direction, total = on_simplex(target.x)
-        estimate, lower, upper = interval_of(estimator, sample, direction, self.level)
-        return np.hstack([total * (1 - stdf) for stdf in (estimate, upper, lower)])
+        return np.hstack(target.estimand.interval(estimator, sample, target.x, self.level))
 
     def columns(self, measured: Floats, target: Target) -> dict[str, Floats]:
         estimate, lower, upper = np.hsplit(measured, 3)

@@ -1,4 +1,4 @@
-"""Estimates of L at chosen points."""
+"""Estimates of the study's estimand, at chosen points if it is a function."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any
@@ -10,13 +10,15 @@ from stdfsim.arrays import Floats
 from stdfsim.limits import MAX_GRID
 from stdfsim.models import Model
 from stdfsim.settings import Number, Problem
-from stdfsim.study.metrics.base import METRICS, Metric, Target, true_stdf
+from stdfsim.study.estimands import NO_POINT, STDF, Estimand
+from stdfsim.study.metrics.base import METRICS, Metric, Target
 
 Coordinates = tuple[Annotated[Number, Field(ge=0, le=1e100)], ...]
 
 
 class AtPoints(Metric):
     key = "x"
+    any_estimand = True
     x: tuple[Coordinates, ...] | None = Field(
         None,
         min_length=1,
@@ -32,6 +34,10 @@ class AtPoints(Metric):
         single = isinstance(x, list | tuple) and x and not isinstance(x[0], list | tuple)
         return [x] if single else x
 
+    def estimand_problems(self, estimand: Estimand) -> Iterator[Problem]:
+        if self.x and not estimand.at_points:
+            yield Problem(("x",), f"{estimand.symbol} is one number, with no points; leave x out")
+
     def problems(self, n: int, d: int) -> Iterator[Problem]:
         yield from super().problems(n, d)
         names = [_name(point) for point in self.x or ()]
@@ -42,12 +48,11 @@ class AtPoints(Metric):
             elif names.index(names[position]) < position:
                 yield Problem(("x", position), "the point is listed twice")
 
-    def target(self, model: Model | None, d: int) -> Target:
+    def target(self, model: Model | None, d: int, estimand: Estimand = STDF) -> Target:
+        if not estimand.at_points:
+            return Target.of(estimand, model, NO_POINT)
         x = np.array(self.x or [[1 / d] * d])
-        return Target(x, self._truth(model, x), [_name(point) for point in x])
-
-    def _truth(self, model: Model | None, x: Floats) -> Floats:
-        return true_stdf(model, x)
+        return Target.of(estimand, model, x, [_name(point) for point in x])
 
 
 def _name(point: Floats | Coordinates) -> str:
@@ -56,6 +61,6 @@ def _name(point: Floats | Coordinates) -> str:
 
 @METRICS.register
 class Point(AtPoints):
-    """The estimate of L at a point, and its absolute and squared error."""
+    """The estimate, of L at a point or of another estimand, and its absolute and squared error."""
 
     name = "point"

@@ -1,47 +1,25 @@
-"""The paper's estimates of ρ and M (§6). These metrics bring their own estimators."""
+"""The errors of ρ̂ and M̂ (§6). These metrics bring their own estimand and estimators."""
 
 from collections.abc import Iterator, Mapping
 
-import numpy as np
 from pydantic import Field
 
-from stdfsim.arrays import Floats, pickands_grid
-from stdfsim.counting.sample import Sample
-from stdfsim.counting.second_order import (
-    NEGLIGIBLE,
-    PAPER_A,
-    default_k_rho,
-    m_ratio,
-    pooled_rho,
-    rho_hat,
-)
+from stdfsim.arrays import pickands_grid
+from stdfsim.counting.second_order import PAPER_A
 from stdfsim.counting.thresholds import Thresholds, past_n, threshold_problems
-from stdfsim.errors import InputError
 from stdfsim.estimators import Estimator
-from stdfsim.estimators.base import WithThresholds
-from stdfsim.estimators.corrected import KRho, WithKRho
+from stdfsim.estimators.corrected import KRho
+from stdfsim.estimators.second_order import MRatio, PooledRho, RhoHat
 from stdfsim.models import Model
 from stdfsim.settings import Number, Problem
+from stdfsim.study.estimands import STDF, Estimand, Rho, SecondOrderRatio
 from stdfsim.study.metrics.base import METRICS, Target
 from stdfsim.study.metrics.curves import L1
 from stdfsim.study.metrics.point import AtPoints
 
 
-class _RawRho(WithKRho):
-    a: float
-    r: float
-
-    def evaluate(self, sample: Sample, x: Floats) -> Floats:
-        return rho_hat(sample, x, self.k_rho or default_k_rho(sample.n), self.a, self.r)[None]
-
-
-class _PooledRho(WithKRho):
-    def evaluate(self, sample: Sample, x: Floats) -> Floats:
-        return np.full((1, len(x)), pooled_rho(sample, self.k_rho))
-
-
 @METRICS.register
-class Rho(AtPoints):
+class RhoAtPoints(AtPoints):
     """The paper's ρ̂ at a point (rho_hat), and the pooled ρ̂ that ring uses (rho_pooled)."""
 
     name = "rho"
@@ -54,23 +32,14 @@ class Rho(AtPoints):
         yield from past_n(("k_rho",), self.k_rho, n)
 
     def estimators(self, of_study: Mapping[str, Estimator]) -> Mapping[str, Estimator]:
-        return {
-            "rho_hat": _RawRho(k_rho=self.k_rho, a=self.a, r=self.r),
-            "rho_pooled": _PooledRho(k_rho=self.k_rho),
-        }
+        own = RhoHat(k_rho=self.k_rho, a=self.a, r=self.r), PooledRho(k_rho=self.k_rho)
+        return {estimator.name: estimator for estimator in own}
 
-    def _truth(self, model: Model | None, x: Floats) -> Floats:
-        rho = np.nan if model is None else model.rho
-        if rho is None:
-            raise InputError("the model has no known second-order parameter ρ")
-        return np.full(len(x), rho)
+    def estimand_problems(self, estimand: Estimand) -> Iterator[Problem]:
+        return super().estimand_problems(Rho())
 
-
-class _MRatio(WithThresholds):
-    a: float
-
-    def evaluate(self, sample: Sample, x: Floats) -> Floats:
-        return m_ratio(sample, x, self.thresholds(sample.n), self.a)
+    def target(self, model: Model | None, d: int, estimand: Estimand = STDF) -> Target:
+        return super().target(model, d, Rho())
 
 
 @METRICS.register
@@ -78,7 +47,7 @@ class ML1(L1):
     """The L¹ error of Δ̂(1 − t, t) / Δ̂(½, ½) as an estimate of M(1 − t, t) / M(½, ½)."""
 
     name = "m_l1"
-    bivariate = True
+    bivariate = any_estimand = True
     k: Thresholds
     a: Number = Field(PAPER_A, gt=0, lt=1, description="the a of Δ̂")
 
@@ -87,11 +56,7 @@ class ML1(L1):
         yield from threshold_problems(self.k, n)
 
     def estimators(self, of_study: Mapping[str, Estimator]) -> Mapping[str, Estimator]:
-        return {"m_ratio": _MRatio.model_construct(k=self.k, a=self.a)}
+        return {MRatio.name: MRatio.model_construct(k=self.k, a=self.a)}
 
-    def target(self, model: Model | None, d: int) -> Target:
-        assert model is not None
-        x, centre = pickands_grid(self.T)[1:], model.second_order([0.5, 0.5])
-        if not abs(centre) > NEGLIGIBLE:
-            raise InputError("the model's M is 0 at (½, ½), so the ratio does not exist")
-        return Target(x, model.second_order(x) / centre)
+    def target(self, model: Model | None, d: int, estimand: Estimand = STDF) -> Target:
+        return Target.of(SecondOrderRatio(), model, pickands_grid(self.T)[1:])

@@ -90,8 +90,7 @@ class Recorder:
             "estimator": words(self._labels, np.tile(self._estimator.astype(np.int32), count)),
             "k": numbers(np.tile(self._k, count)),
         }
-        if key := self._metric.key:
-            keys = self._target.keys
+        if (key := self._metric.key) and (keys := self._target.keys):
             index = np.tile(np.arange(len(keys), dtype=np.int32), size // len(keys))
             text = isinstance(keys[0], str)
             columns[key] = words(keys, index) if text else numbers(np.array(keys)[index])

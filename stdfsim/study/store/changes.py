@@ -5,12 +5,12 @@ from typing import Any
 
 from stdfsim.settings import shown
 from stdfsim.study.config.study import KINDS
-from stdfsim.study.store.manifest import Manifest
+from stdfsim.study.store.manifest import FORMAT_VERSION, Manifest
 
 
 def changes(old: Manifest, new: Manifest) -> list[str]:
     """Empty if the new config only adds, reorders or relabels."""
-    lines = [line for kind in KINDS for line in _of_entries(kind, old, new)]
+    lines = list(dict.fromkeys(line for kind in KINDS for line in _of_entries(kind, old, new)))
     gone = [n for n in old.config.get("n", ()) if n not in new.config.get("n", (n,))]
     return lines + [f"n: {n} is gone" for n in gone]
 
@@ -35,8 +35,21 @@ def _of_entries(kind: str, old: Manifest, new: Manifest) -> Iterator[str]:
         found = [
             *_of_settings(name, old_specs[label], new_specs[heir]),
             *_of_code(name, before[label].definition, after[heir].definition, old.format_version),
+            *_of_estimand(before[label].definition, after[heir].definition, old, new),
         ]
         yield from found or [f"{name}: its contents have changed"]
+
+
+def _of_estimand(
+    before: dict[str, Any], after: dict[str, Any], old: Manifest, new: Manifest
+) -> Iterator[str]:
+    """From the definitions of a metric, which hold the estimand unless it is L."""
+    if before.get("estimand") != after.get("estimand"):
+        was, now = (manifest.config.get("estimand", "stdf") for manifest in (old, new))
+        if was != now:
+            yield f"estimand: was {shown(was)}, now {shown(now)}"
+        else:
+            yield from _of_code("estimand", before["estimand"], after["estimand"], FORMAT_VERSION)
 
 
 def _specs(manifest: Manifest, kind: str) -> dict[str, dict[str, Any]]:

@@ -11,6 +11,7 @@ from stdfsim.arrays import Floats, as_points
 from stdfsim.counting.sample import Sample
 from stdfsim.estimators import Estimator
 from stdfsim.models import Model
+from stdfsim.study.estimands import STDF, Estimand
 from stdfsim.study.metrics.base import Metric, Target
 from stdfsim.study.random_streams import own_rng
 from stdfsim.study.user_code.components import UserComponent, check_call
@@ -28,8 +29,8 @@ class UserMetric(UserComponent, Metric):
         offered = check_call(function, ["estimate", "model"], list(settings), "rng")
         return cls(function=function, settings=settings, offered=offered)
 
-    def target(self, model: Model | None, d: int) -> Target:
-        return _OfModel(np.full((1, d), np.nan), np.array([np.nan]), model=model)
+    def target(self, model: Model | None, d: int, estimand: Estimand = STDF) -> Target:
+        return _OfModel(np.full((1, d), np.nan), np.array([np.nan]), [], estimand, model)
 
     def measure(self, sample: Sample, estimator: Estimator, target: Target) -> Floats:
         assert isinstance(target, _OfModel)

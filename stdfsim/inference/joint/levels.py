@@ -1,12 +1,17 @@
 """Two columns at levels whose own exceedance probabilities are estimates, and isolines."""
 
 import numpy as np
+from scipy.special import expit
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.sample import Sample
+from stdfsim.inference.joint.conditional import conditional_fit, laplace
 from stdfsim.inference.joint.pair import joint_tail
 
 _HALVINGS = 50
+_MOST_UNEQUAL = (
+    100  # the ratio of the two probabilities at the ends of an isoline of "at least one"
+)
 
 
 def both_interval(
@@ -28,15 +33,48 @@ def both_interval(
         return np.array([np.fmax(value * np.exp(-down), 0), np.fmin(value * np.exp(up), highest)])
 
 
-def rarities_at(pair: Sample, probability: float, points: int) -> Floats:
-    """Pairs of rarities that are passed together with this probability, from (it, 1) to (1, it)."""
+def isoline(pair: Sample, probability: float, points: int, event: str = "all") -> Floats:
+    """The pairs (p₁, p₂) at which "all" or "at_least_one" has this probability, as (points, 2).
+
+    It starts where p₁ is nearest to that probability, and ends where p₂ is.
+    """
     steps = np.linspace(-1, 1, points)
-    # Closer together near equal rarities, where the curve of a dependent pair turns its corner.
+    # Closer together near p₁ = p₂, where the curve of a dependent pair turns its corner.
     steps = steps * (0.3 + 0.7 * abs(steps))
     rays = np.minimum(1, np.column_stack([1 - steps, 1 + steps]))
-    near, far = np.zeros(points), np.full(points, -np.log(probability))
+
+    def at(distance: Floats) -> Floats:
+        if event == "all":
+            return np.exp(-distance[:, None] * rays)
+        return np.exp(-distance[:, None]) * _MOST_UNEQUAL ** (rays - 1)
+
+    near, far = np.zeros(points), np.full(points, -np.log(probability / (1 + (event != "all"))))
     for _ in range(_HALVINGS):
         middle = (near + far) / 2
-        short = joint_tail(pair).probability(np.exp(-middle[:, None] * rays)) > probability
+        both = joint_tail(pair).probability(at(middle))
+        short = (both if event == "all" else at(middle).sum(axis=1) - both) > probability
         near, far = np.where(short, middle, near), np.where(short, far, middle)
-    return np.exp(-far[:, None] * rays)
+    return at(far)
+
+
+rarities_at = isoline
+
+
+def copula_density(pair: Sample, p: Floats) -> Floats:
+    """The joint density of the two exceedance probabilities at p (points, 2), in the upper tail.
+
+    P(both) is too rough to differentiate twice. So this is the density of the conditional extremes
+    model with smoothed residuals, given each column in turn, weighted as in `conditional_copula`.
+    """
+    p = np.clip(p, 1e-300, 1 - 1e-12)
+    values, density = laplace(p).T, np.zeros(len(p))
+    for j, i in (0, 1), (1, 0):
+        fit = conditional_fit(pair.ranks, j)
+        y, residuals = np.maximum(values[j], fit.y[-1]), fit.residuals[:, i]
+        scale = y ** fit.b[i]
+        # Silverman's bandwidth, for a logistic kernel, whose tails are those of a Laplace margin.
+        width = max(0.58 * residuals.std() * len(residuals) ** -0.2, 0.01)
+        distances = (((values[i] - fit.a[i] * y) / scale)[:, None] - residuals) / width
+        kernel = (expit(distances) * expit(-distances)).mean(axis=1) / (width * scale)
+        density += expit(values[j] - values[i]) * kernel / np.minimum(p[:, i], 1 - p[:, i])
+    return density

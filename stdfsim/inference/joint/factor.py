@@ -1,0 +1,47 @@
+"""Counts of exceedances that depend on each other through one normal factor."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from stdfsim.arrays import Floats, Ints
+
+_FACTOR = np.linspace(-30, 30, 601)
+_DENSITY = np.exp(-(_FACTOR**2) / 2) / np.exp(-(_FACTOR**2) / 2).sum()
+_LARGEST_LOADING = 0.98  # Beyond it, the grid of the factor would be too coarse.
+
+
+def independent_sum(counts: Sequence[Floats]) -> Floats:
+    """P(N ≥ m), m = 1, 2, …, along the first axis, from the same for independent terms of N."""
+    total = counts[0]
+    for term in counts[1:]:
+        exactly = -np.diff(term, axis=0, prepend=1, append=0)
+        before, total = total, np.concatenate([term, np.zeros_like(total)])
+        for m, probability in enumerate(exactly):
+            total[m : m + len(before)] += probability * before
+    return total
+
+
+def factor_sum(counts: Sequence[Floats], loadings: Floats) -> Floats:
+    """The same where each term rises with a normal variable that has this loading on the factor."""
+    given = [
+        ndtr((ndtri(np.minimum(term, 1))[:, None] + loading * _FACTOR) / np.sqrt(1 - loading**2))
+        for term, loading in zip(counts, loadings, strict=True)
+    ]
+    return independent_sum(given) @ _DENSITY
+
+
+def tail_loadings(ranks: Ints, k: int) -> Floats:
+    """Of the one-factor normal copula nearest to the counts of pairs in their top k rows."""
+    share = k / ranks.shape[1]
+    top = (ranks[:, ranks.min(axis=0) <= k] <= k).astype(np.float32)
+    # Plackett's identity gives the probability of both as an integral over arcsin(correlation).
+    angles = np.linspace(-np.pi / 2, np.pi / 2, 400)[1:]
+    both = np.exp(-(ndtri(share) ** 2) / (1 + np.sin(angles))).cumsum() / (2 * len(angles))
+    correlations = np.sin(np.interp((top @ top.T + 0.5) / ranks.shape[1], both, angles))
+    for _ in range(10):  # principal axis factoring
+        values, vectors = np.linalg.eigh(correlations)
+        loadings = np.clip(vectors[:, -1] * values[-1] ** 0.5, -_LARGEST_LOADING, _LARGEST_LOADING)
+        np.fill_diagonal(correlations, loadings**2)
+    return loadings

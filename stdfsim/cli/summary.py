@@ -15,6 +15,8 @@ from stdfsim.output.markup import as_booktabs, as_latex, as_markdown
 from stdfsim.output.text_table import TextTable, terminal_lines
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from stdfsim.study.summaries.results import StudyResults
     from stdfsim.study.summaries.wide import WideTable
 
@@ -39,38 +41,55 @@ def summary(
         bool,
         typer.Option("--wide", help="Models in rows, estimators in columns, the best in bold."),
     ] = False,
+    integrated: Annotated[
+        bool,
+        typer.Option("--integrated", help="Average MSE, RMSE, variance and bias² over the points."),
+    ] = False,
+    statistics: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME,...",
+            help="Only these, from mean, bias, abias, mse, rmse, variance, bias2, l1, coverage, "
+            "width, seconds and value.",
+        ),
+    ] = None,
 ) -> None:
-    """Print a study's bias, ABias, MSE and L¹ errors, with Monte Carlo standard errors.
+    """Print a study's bias, RMSE, coverage and so on, with Monte Carlo standard errors.
 
-    Example: stdfsim summary results/student2 --wide --format latex
+    Example: stdfsim summary results/student2 --wide --statistics bias,rmse --format latex
     """
     if wide and every_row:
         raise InputError("--wide shows each estimator at one k, so it does not go with --all")
     from stdfsim.study.store.reader import rereading
     from stdfsim.study.summaries.results import open_study
+    from stdfsim.study.summaries.statistics import named_statistics
     from stdfsim.study.summaries.wide import wide_tables
 
-    def read() -> tuple["StudyResults", list["WideTable"]]:
-        study = open_study(study_dir)
-        return study, list(wide_tables(study)) if wide else []
+    def read() -> tuple["StudyResults", list[str] | None, list["WideTable"]]:
+        study = open_study(study_dir, integrated)
+        named = named_statistics(statistics, study.rows)
+        return study, named, list(wide_tables(study, named)) if wide else []
 
-    study, tables = rereading(read)
+    study, named, tables = rereading(read)
     if study.unfinished:
         notice(f"{study.stored.name} is unfinished: {study.unfinished}")
     if wide:
         _print_wide(tables, format)
     else:
-        _print_long(study, format, every_row)
+        _print_long(study.rows, named, format, every_row)
 
 
-def _print_long(study: "StudyResults", format: Format, every_row: bool) -> None:
+def _print_long(
+    rows: "pd.DataFrame", named: list[str] | None, format: Format, every_row: bool
+) -> None:
     from stdfsim.study.summaries.export import as_csv, as_json
+    from stdfsim.study.summaries.summary import published
     from stdfsim.study.summaries.summary_tables import text_tables
 
     if format in (Format.csv, Format.json):
-        sys.stdout.write((as_csv if format is Format.csv else as_json)(study.summary))
+        sys.stdout.write((as_csv if format is Format.csv else as_json)(published(rows, named)))
         return
-    tables = text_tables(study.columns, every_row)
+    tables = text_tables(rows, every_row, named)
     if format is Format.table:
         for table in tables:
             print_table(table)

@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from rich.cells import cell_len
+
 from stdfsim.output.escaping import terminal_text
 
 
@@ -90,8 +92,6 @@ def percent(share: float) -> str:
 
 def terminal_lines(table: TextTable, bold: bool = False) -> list[str]:
     """The header, a rule and the rows. `bold` is whether the terminal can show it."""
-    from rich.cells import cell_len
-
     header, *rows = aligned([table.header, *table.rows], table.left)
     for i, j in table.bold if bold else ():
         rows[i][j] = f"\x1b[1m{rows[i][j]}\x1b[0m"
@@ -104,8 +104,6 @@ def aligned(rows: Sequence[Sequence[str]], left: int | None = None) -> list[list
 
     rich's tables would wrap or cut a row, which should stay one line to search or paste.
     """
-    from rich.cells import cell_len
-
     columns = []
     for position, column in enumerate(zip(*rows, strict=True)):
         cells = list(map(terminal_text, column))

@@ -1,1 +1,1 @@
-"""Summaries, figures, claims and the HTML page, all computed from stored results."""
+"""Figures, claims and the HTML page, all computed from stored results."""

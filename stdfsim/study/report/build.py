@@ -21,7 +21,7 @@ from stdfsim.study.report.plots.by_case import case_plots
 from stdfsim.study.report.plots.heat_map import heat_map
 from stdfsim.study.report.plots.sheets import Plot
 from stdfsim.study.report.plots.trends import metric_trends, trend_plots
-from stdfsim.study.summaries.leaderboard import Leaderboard
+from stdfsim.study.summaries.leaderboard import Leaderboard, plain_ranking
 from stdfsim.study.summaries.results import MOST_REPLICATES, StudyResults, open_results
 from stdfsim.study.summaries.summary_tables import text_tables
 from stdfsim.study.summaries.sweeps import KINDS
@@ -162,10 +162,10 @@ def _section(
     pictures: list[Picture],
     of_paper: bool,
 ) -> StudySection:
-    tables = ((metric, board.table()) for metric, board in boards.items() if board)
-    rankings = [table._replace(title=f"{metric}: {table.title}") for metric, table in tables]
+    tables = {m: board.table() if board else plain_ranking(study, m) for m, board in boards.items()}
+    rankings = [t._replace(title=f"{metric}: {t.title}") for metric, t in tables.items() if t]
     wide = [table.text() for table in wide_tables(study, main_only=True) if table.estimators[1:]]
-    summaries = text_tables(study.columns)
+    summaries = text_tables(study.rows)
     unfinished = None
     if study.unfinished:
         options = [

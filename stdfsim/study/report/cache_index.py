@@ -5,7 +5,8 @@ This imports no numerical library: to find a report unchanged should cost next t
 
 import hashlib
 import json
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -50,7 +51,21 @@ class CacheIndex:
     def save(self) -> None:
         files = {name: r for name, r in self._records.items() if (self._out / name).exists()}
         text = json.dumps({"digest": key(files), "files": files}, indent=1, sort_keys=True)
-        (self._out / INDEX_FILE).write_text(text + "\n", encoding="utf-8", newline="\n")
+        with writing(self._out / INDEX_FILE) as path:
+            path.write_text(text + "\n", encoding="utf-8", newline="\n")
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Path]:
+    """A full disk raises an error that names no file, and leaves half of one."""
+    try:
+        yield path
+    except OSError as error:
+        if error.filename:
+            raise
+        with suppress(OSError):
+            path.unlink()
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from None
 
 
 def key(*sources: Any) -> str:

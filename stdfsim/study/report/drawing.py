@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from stdfsim.cores import usable_cores
 from stdfsim.errors import RunError
 from stdfsim.output.style import house_style, save
-from stdfsim.study.report.cache_index import CacheIndex
+from stdfsim.study.report.cache_index import CacheIndex, writing
 from stdfsim.study.runner.pools import interrupts_held, new_pool
 
 # A process takes about as long to start as so many pictures take to draw.
@@ -72,5 +72,6 @@ def _draw(draw: Callable[[], tuple[Figure | None, Facts]], path: Path) -> Facts:
     with house_style():
         figure, facts = draw()
         if figure is not None:
-            save(figure, path)
+            with writing(path):
+                save(figure, path)
     return facts | {"drawn": figure is not None}

@@ -11,6 +11,7 @@ from markupsafe import Markup, escape
 from ruamel.yaml import YAML
 
 from stdfsim.output.text_table import TextTable
+from stdfsim.study.report.cache_index import writing
 from stdfsim.study.report.paper.claims import Finding
 from stdfsim.study.report.paper.verdicts import CLEAR, FEWEST_REPLICATES, Verdict
 
@@ -70,7 +71,8 @@ def write_pages(contents: Contents, out: Path) -> None:
     templates.filters["notation"] = _with_subscripts
     for name in ("index.html", "claims.md"):
         text = templates.get_template(name).render(report=contents, method=_METHOD)
-        (out / name).write_text(text, encoding="utf-8", errors="replace", newline="\n")
+        with writing(out / name) as path:
+            path.write_text(text, encoding="utf-8", errors="replace", newline="\n")
 
 
 _METHOD = (

@@ -1,12 +1,13 @@
 """Brings a report up to date. If it already is, no study is opened and nothing is drawn."""
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from stdfsim.errors import InputError, suggest
 from stdfsim.output.style import FORMATS
+from stdfsim.spelling import option
 from stdfsim.study.report.cache_index import CacheIndex, key, study_digests
 
 INDEX = "index.html"
@@ -54,6 +55,7 @@ def refresh(results: Path, out: Path | None, format: str | Sequence[str]) -> Wri
     digests, index = study_digests(results), CacheIndex(out)
     facts = index.recall(INDEX, key(digests, formats))
     if facts is None or not _whole(index, facts):
+        # Loading matplotlib and pandas would take longer than all else in an unchanged report.
         from stdfsim.study.report.build import build
         from stdfsim.study.store.reader import rereading
 
@@ -69,10 +71,11 @@ def refresh(results: Path, out: Path | None, format: str | Sequence[str]) -> Wri
 
 def _formats(given: str | Sequence[str]) -> list[str]:
     words = given.split(",") if isinstance(given, str) else given
+    words = words if isinstance(words, Iterable) else [words]
     formats = list(dict.fromkeys(str(word).strip().lower() for word in words))
     for word in formats or [""]:
         if word not in FORMATS:
-            raise InputError(f"--format: unknown format {word!r}; {suggest(word, FORMATS)}")
+            raise InputError(f"{option('format', word)}: unknown format; {suggest(word, FORMATS)}")
     return formats
 
 

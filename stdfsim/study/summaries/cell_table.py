@@ -3,21 +3,19 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 from numpy.lib.stride_tricks import sliding_window_view
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.errors import InputError
-from stdfsim.study.store.arrow import as_numbers, as_words, is_valid
 from stdfsim.study.store.parts import REMEDY, Part, Runs, indices
 from stdfsim.study.store.reader import StoredStudy
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-KEYS = ("x", "t", "angle")
+CURVES = ("t", "angle")  # the keys that run along a curve
+KEYS = ("x", *CURVES)
 _BLOCK_VALUES = 500_000
 
 
@@ -53,7 +51,7 @@ class CellTable:
         return self.parts[0].columns
 
     @cached_property
-    def layout_arrays(self) -> dict[str, np.ndarray]:
+    def layout(self) -> dict[str, np.ndarray]:
         """What each column of a matrix holds: its estimator, k, and x, t or angle."""
         names = [name for name in self.columns if name in ("estimator", "k", *KEYS)]
         found = {}
@@ -62,19 +60,17 @@ class CellTable:
             for estimator in (e for e, home in self._homes.items() if home is part):
                 start = runs.start[(runs.estimator == runs.labels.index(estimator)).argmax()]
                 rows = table.slice(start, part.widths[estimator])
-                found[estimator] = [_values(rows[name]).copy() for name in names]
+                found[estimator] = [_values(rows[name]) for name in names]
         columns = zip(*(found[estimator] for estimator in self.estimators), strict=True)
         return {name: np.concatenate(pieces) for name, pieces in zip(names, columns, strict=True)}
 
-    @cached_property
-    def layout(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        frame = pd.DataFrame(self.layout_arrays)
-        return frame.astype({name: str for name in frame if frame[name].dtype == object})
+    @property
+    def points(self) -> int:
+        """How many columns in a row each estimator has at each k."""
+        return next((len(set(self.layout[key])) for key in KEYS if key in self.layout), 1)
 
     def blocks(self, columns: Sequence[str]) -> Iterator[dict[str, Floats]]:
-        """Some replicates at a time, each column as (replicates, len(layout)).
+        """Some replicates at a time, each column as (replicates, the layout's length).
 
         A null is NaN, and `error` is 1 where there is one and 0 elsewhere. `stored` is 0 where an
         estimator does not yet hold the replicate; the other columns are then as for a null.
@@ -129,10 +125,8 @@ class CellTable:
             if "stored" in block:
                 block["stored"][lines, place] = 1
 
-    def matrix(self, column: str, rows: Ints, most: int) -> "pd.DataFrame":
+    def matrix(self, column: str, rows: Ints, most: int) -> pd.DataFrame:
         """These rows of the layout as columns, for at most so many of the first replicates."""
-        import pandas as pd
-
         held, values = np.empty(0), np.empty((0, len(rows)))
         for block in self.blocks(["replicate", column]):
             held = np.concatenate([held, block["replicate"][:, 0]])
@@ -164,12 +158,12 @@ def _holds_any(part: Part, replicates: Ints) -> bool:
 
 def _read(part: Part, names: list[str]) -> tuple[Runs, dict[str, np.ndarray]]:
     table = part.read(["replicate", "estimator", *names])
-    values = {name: (is_valid if name == "error" else as_numbers)(table[name]) for name in names}
-    return Runs.of(table), values
+    columns = {name: table[name].is_valid() if name == "error" else table[name] for name in names}
+    return Runs.of(table), {name: column.to_numpy() for name, column in columns.items()}
 
 
-def _values(column: Any) -> np.ndarray:
-    if not hasattr(column.type, "index_type"):
-        return as_numbers(column)
-    texts, index = as_words(column)
-    return np.array(texts, object)[index]
+def _values(column: pa.ChunkedArray) -> np.ndarray:
+    """A copy, which does not keep the whole part in memory."""
+    return np.array(
+        column.cast(pa.string() if pa.types.is_dictionary(column.type) else pa.float64())
+    )

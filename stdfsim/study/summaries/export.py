@@ -1,10 +1,8 @@
-"""A summary or its wide tables as CSV or JSON."""
+"""A summary or its wide tables as CSV or JSON, and wide tables as a DataFrame."""
 
-import csv
-import io
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -37,29 +35,60 @@ def _json_lines(records: list[dict[str, Any]]) -> str:
     return "[\n" + ",\n".join(json.dumps(row, ensure_ascii=False) for row in records) + "\n]\n"
 
 
+def wide_frame(tables: Sequence[WideTable]) -> pd.DataFrame:
+    """All tables as one: the estimators' values, and then their standard errors."""
+    scores = [row for table in tables for row in table.scores]
+    values = pd.DataFrame([{label: s.value for label, s in row.items()} for row in scores])
+    errors = pd.DataFrame([{label: s.se for label, s in row.items()} for row in scores])
+    labels = _estimators(tables)
+    return _with_places(tables, values[labels], errors[labels].add_suffix("_se"))
+
+
 def wide_csv(tables: Sequence[WideTable]) -> str:
     """All tables as one, with a star for bold."""
-    keys = [k for k in PLACE[1:] if k in PLACE[:3] or any(k in t.places[0] for t in tables)]
-    estimators = list(dict.fromkeys(label for table in tables for label in table.estimators))
-    rows = [["metric", "statistic", *keys, *estimators]]
-    for table in tables:
-        for place, cells, scores in zip(table.places, table.cells(), table.scores, strict=True):
-            starred = {label: cell + "*" * scores[label].bold for label, cell in cells.items()}
-            names = [place["metric"], table.statistic, *(place.get(key, "") for key in keys)]
-            rows.append([*map(place_text, names), *(starred.get(e, "") for e in estimators)])
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(spreadsheet_text, row) for row in rows)
-    return text.getvalue()
+    starred = [
+        {label: spreadsheet_text(cell + "*" * scores[label].bold) for label, cell in cells.items()}
+        for table in tables
+        for cells, scores in zip(table.cells(), table.scores, strict=True)
+    ]
+    frame = _with_places(tables, pd.DataFrame(starred, columns=_estimators(tables)), as_text=True)
+    header = list(map(spreadsheet_text, frame))
+    return frame.to_csv(header=header, index=False, lineterminator="\n")
+
+
+def _estimators(tables: Sequence[WideTable]) -> list[str]:
+    return list(dict.fromkeys(label for table in tables for label in table.estimators))
+
+
+def _with_places(
+    tables: Sequence[WideTable], *columns: pd.DataFrame, as_text: bool = False
+) -> pd.DataFrame:
+    """What each row is about comes first, and whose intervals it shows last."""
+    about = [t.places.assign(statistic=t.statistic, intervals=t.intervals.strip()) for t in tables]
+    keys = ["metric", "statistic", "model", "n"]
+    places = pd.concat(about, ignore_index=True) if tables else pd.DataFrame(columns=keys)
+    keys += [key for key in PLACE[3:] if key in places]
+    last = ["intervals"] * any(table.intervals for table in tables)
+    if as_text:
+        places = places.map(lambda value: spreadsheet_text(place_text(value)))
+    return pd.concat([places[keys], *columns, places[last]], axis=1)
 
 
 def wide_json(tables: Sequence[WideTable]) -> str:
-    def finite(score: Score) -> dict[str, Any]:
-        return {key: v if math.isfinite(v) else None for key, v in score._asdict().items()}
+    return _json_lines([record for table in tables for record in _records(table)])
 
-    return _json_lines(
-        [
-            place | {"statistic": t.statistic, "estimators": {e: finite(scores[e]) for e in scores}}
-            for t in tables
-            for place, scores in zip(t.places, t.scores, strict=True)
-        ]
-    )
+
+def _records(table: WideTable) -> Iterator[dict[str, Any]]:
+    whose = {}
+    if table.intervals and "interval" in table.rows:
+        whose = table.rows.set_index("estimator")["interval"].dropna().to_dict()
+
+    def fields(label: str, score: Score) -> dict[str, Any]:
+        numbers = {key: v if math.isfinite(v) else None for key, v in score._asdict().items()}
+        return numbers | {"interval": whose.get(label)} if whose else numbers
+
+    for place, scores in zip(table.places.to_dict("records"), table.scores, strict=True):
+        yield {key: value for key, value in place.items() if pd.notna(value)} | {
+            "statistic": table.statistic,
+            "estimators": {label: fields(label, score) for label, score in scores.items()},
+        }

@@ -1,4 +1,4 @@
-"""Each estimator's error relative to the empirical estimator at its best k."""
+"""Rankings: by each error relative to that of the empirical estimator, or by a plain mean."""
 
 from dataclasses import dataclass
 
@@ -6,13 +6,18 @@ import numpy as np
 import pandas as pd
 
 from stdfsim.output.text_table import TextTable, percent, with_error
+from stdfsim.study.summaries.captions import of_what
 from stdfsim.study.summaries.ratio import ratios
 from stdfsim.study.summaries.results import Case, StudyResults
-from stdfsim.study.summaries.summary import NAMES, STORED, lost
+from stdfsim.study.summaries.statistics import NAMES, STORED, lost
 
 # An estimator that always says "independent" is exact on one model, and must not win by it.
 _LEAST_RATIO = 0.1
 _MOST_SIZES = 5
+_NO_RANK = (
+    " An estimator that is incomplete has no rank: its figures are over the replicates that it "
+    "has, which may be the easy ones."
+)
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,7 @@ class Leaderboard:
         if not cases or (statistic := cases[0].error) is None:
             return None
         everything = pd.concat(case.chosen for case in cases)
-        if (everything[statistic] < 0).any():  # a user's metric that is no error
+        if not _is_an_error(everything, statistic):
             return None
         names = list(everything["estimator"].unique())
         empirical = (entry["label"] for entry in study.entries("estimators", "empirical"))
@@ -69,7 +74,7 @@ class Leaderboard:
             against += " at its best k" * (len(baseline) > 1 or baseline[0] in given_k)
         ratio, error, shares = (pd.DataFrame(table[..., i], index, names) for i in range(3))
         return cls(
-            measure=f"{NAMES[statistic]} over that of {against}",
+            measure=f"{NAMES[statistic]}{of_what(everything)} over that of {against}",
             ratio=ratio,
             error=error,
             lost=shares,
@@ -84,7 +89,7 @@ class Leaderboard:
     @property
     def shares(self) -> pd.Series:
         """Of each estimator's replicates in all cases, those that are failed or undefined."""
-        return lost(self.rows.groupby("estimator")[["failed", "undefined", "replicates"]].sum())
+        return _lost_shares(self.rows)
 
     @property
     def incomplete(self) -> set[str]:
@@ -138,10 +143,7 @@ class Leaderboard:
                 "first or last that was tried, so other values of k might give other ratios."
             )
         if self.incomplete:
-            note += (
-                " An estimator that is incomplete has no rank: its figures are over the replicates "
-                "that it has, which may be the easy ones."
-            )
+            note += _NO_RANK
         if self.left_out:
             more = f" and {len(self.left_out) - 12} more" * (len(self.left_out) > 12)
             note += (
@@ -149,6 +151,46 @@ class Leaderboard:
                 f"{'; '.join(self.left_out[:12])}{more}."
             )
         return note
+
+
+def plain_ranking(study: StudyResults, metric: str) -> TextTable | None:
+    """For a user's metric that is no error, such as power, of which a ratio says little."""
+    cases = [case for case in study.cases(metric) if _comparable(case)]
+    if not cases or cases[0].error != "value":
+        return None
+    rows, better = pd.concat(case.chosen for case in cases), cases[0].better
+    if _is_an_error(rows, "value"):
+        return None
+    if better == "zero":
+        rows = rows.assign(value=rows["value"].abs())
+    own = dict(list(rows.groupby("estimator", sort=False)))
+    means = rows.groupby("estimator", sort=False)["value"].mean()
+    shares = _lost_shares(rows)
+    incomplete = {name for name in own if shares[name] or len(own[name]) < len(cases)}
+    order = means.sort_values(ascending=better != "higher", kind="stable").index
+    lines = [
+        (
+            "–" if name in incomplete else str(rank),
+            name + " †" * bool(own[name]["several_k"].any()),
+            _plain_mean_text(own[name], "value"),
+            *[percent(shares[name])] * bool(incomplete),
+        )
+        for rank, name in enumerate(sorted(order, key=incomplete.__contains__), 1)
+    ]
+    measure = "distance from zero" if better == "zero" else "value"
+    note = "Means over the cases, with Monte Carlo standard errors."
+    note += " † was given its best k." * bool(rows["several_k"].any()) + _NO_RANK * bool(incomplete)
+    header = ["rank", "estimator", f"mean {measure}", *["failed or undefined"] * bool(incomplete)]
+    title = f"{measure}, the {'greatest' if better == 'higher' else 'least'} first"
+    return TextTable(title, header, lines, 2, note)
+
+
+def _is_an_error(rows: pd.DataFrame, statistic: str) -> bool:
+    return rows["better"].iloc[0] == "lower" and not (rows[statistic] < 0).any()
+
+
+def _lost_shares(rows: pd.DataFrame) -> pd.Series:
+    return lost(rows.groupby("estimator")[["failed", "undefined", "replicates"]].sum())
 
 
 def _comparable(case: Case) -> bool:

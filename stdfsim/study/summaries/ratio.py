@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stdfsim.arrays import Floats
+from stdfsim.study.summaries.moments import Moments
 from stdfsim.study.summaries.results import Case
-from stdfsim.study.summaries.summary import Moments
 
 _ROUNDING = 1e-14
 

@@ -11,18 +11,13 @@ import pandas as pd
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.errors import InputError
+from stdfsim.spelling import option
 from stdfsim.study.store.folders import study_folders
 from stdfsim.study.store.parts import VanishedError
 from stdfsim.study.store.reader import StoredStudy, rereading
-from stdfsim.study.summaries.cell_table import CellTable, cell_tables
-from stdfsim.study.summaries.columns import Columns, has
-from stdfsim.study.summaries.summary import (
-    CURVES,
-    ERRORS,
-    middle_of_curve,
-    stacked,
-    summarise_cell,
-)
+from stdfsim.study.summaries.cell_table import CURVES, CellTable
+from stdfsim.study.summaries.statistics import has
+from stdfsim.study.summaries.summary import all_means, stacked
 from stdfsim.study.summaries.sweeps import KINDS, Sweeps
 
 # Boxes and medians need every value at once, so they use the first so many replicates.
@@ -67,12 +62,18 @@ class Case:
     @property
     def error(self) -> str | None:
         """The statistic that ranks its estimators, if the truth is known."""
-        return next(filter(self.has, ERRORS), None)
+        criterion = self.rows["criterion"].iloc[0]
+        return criterion if self.has(criterion) else None
+
+    @property
+    def better(self) -> str:
+        """Which way that statistic is better."""
+        return self.rows["better"].iloc[0]
 
     @property
     def level(self) -> float:
         """The stated level of its intervals."""
-        return self.table.stored.metrics[self.table.metric].get("level", 0.95)
+        return self.rows["level"].iloc[0]
 
     def of(self, estimator: str) -> pd.DataFrame:
         """The estimator's rows, by rising k."""
@@ -80,19 +81,16 @@ class Case:
 
     def best(self, estimator: str) -> int:
         """The row at the estimator's best k, or at its middle one if there is no truth."""
-        rows = self.of(estimator)
-        return int(rows["best"].idxmax() if rows["best"].any() else rows.index[len(rows) // 2])
+        return int(self.chosen["estimator"].eq(estimator).idxmax())
 
     @cached_property
     def chosen(self) -> pd.DataFrame:
         """The `best` row of each estimator, which for a curve is taken at its middle."""
-        case = Case(self.table, self.rows[middle_of_curve(self.rows)])
-        return self.rows.loc[[case.best(estimator) for estimator in self.estimators]]
+        return self.rows[self.rows["chosen"]]
 
     @cached_property
     def with_several_k(self) -> set[str]:
-        counts = self.rows.groupby("estimator")["k"].nunique()
-        return set(counts.index[counts > 1])
+        return {*self.chosen["estimator"][self.chosen["several_k"]]}
 
     def blocks(self, column: str, rows: Ints) -> Iterator[Floats]:
         """The stored values of these rows, some replicates at a time.
@@ -114,26 +112,13 @@ class Case:
 class StudyResults:
     """Reads every part once, so that damage shows before anything is drawn."""
 
-    def __init__(self, stored: StoredStudy) -> None:
+    def __init__(self, stored: StoredStudy, integrated: bool = False) -> None:
         self.stored, self.config = stored, stored.manifest.config
         self.name = stored.folder.name
-        self._cells: list[Columns] = []
-        self._cases: dict[str, list[Case]] = {metric: [] for metric in stored.metrics}
-        for metric, cases in self._cases.items():
-            for table in cell_tables(stored, metric):
-                rows, positions = summarise_cell(table)
-                self._cells.append(rows)
-                cases += _by_point(Case(table, pd.DataFrame(rows, positions)))
+        self.cells = all_means(stored, integrated)
+        self.rows = stacked(stored, self.cells, integrated)
         self.held, self.wanted = stored.progress()
         self.sweeps = {kind: Sweeps(self.config, kind) for kind in KINDS}
-
-    @cached_property
-    def columns(self) -> Columns:
-        return stacked(self._cells, self.config)
-
-    @property
-    def summary(self) -> pd.DataFrame:
-        return pd.DataFrame(self.columns)
 
     @property
     def unfinished(self) -> str | None:
@@ -142,6 +127,14 @@ class StudyResults:
 
     def cases(self, metric: str) -> list[Case]:
         return self._cases[metric]
+
+    @cached_property
+    def _cases(self) -> dict[str, list[Case]]:
+        cases: dict[str, list[Case]] = {metric: [] for metric in self.stored.metrics}
+        for _, rows in self.rows.set_index("position").rename_axis(None).groupby("case"):
+            table, x = self.cells[rows["cell"].iloc[0]].table, rows["x"].iloc[0]
+            cases[table.metric].append(Case(table, rows, None if pd.isna(x) else x))
+        return cases
 
     def left_out(self, kind: str, but: str | None = None) -> set[str]:
         """The labels that plots skip, in sweeps of any setting but this one."""
@@ -161,14 +154,8 @@ class StudyResults:
         return [entry for entry in self.config.get(key, ()) if entry.get("name") == name]
 
 
-def _by_point(case: Case) -> list[Case]:
-    if not case.has("x"):
-        return [case]
-    return [Case(case.table, rows, str(x)) for x, rows in case.rows.groupby("x", sort=False)]
-
-
-def open_study(folder: Path) -> StudyResults:
-    return rereading(lambda: StudyResults(StoredStudy.open(folder)))
+def open_study(folder: Path, integrated: bool = False) -> StudyResults:
+    return rereading(lambda: StudyResults(StoredStudy.open(folder), integrated))
 
 
 def open_results(folder: Path) -> tuple[dict[str, StudyResults], dict[str, str]]:
@@ -181,9 +168,9 @@ def open_results(folder: Path) -> tuple[dict[str, StudyResults], dict[str, str]]
             raise
         except InputError as error:
             damaged[path.name] = str(error)
-    if not damaged and not any(len(study.columns["metric"]) for study in studies.values()):
+    if not damaged and not any(len(study.rows) for study in studies.values()):
         raise InputError(
             f"{folder}: there are no results here. `stdfsim run paper` makes the paper's, "
-            "`stdfsim run CONFIG` your own, and --results names another folder."
+            f"`stdfsim run CONFIG` your own, and {option('results')} names another folder."
         )
     return studies, damaged

@@ -125,7 +125,9 @@ def _flattened(
 ) -> Iterator[tuple[tuple[str, ...], dict[str, Any]]]:
     flat = {}
     for key, value in settings.items():
-        if isinstance(value, dict) and key != "k":  # a range of k is one value
+        if key == "k" and isinstance(value, dict) and value.keys() & {"share", "power"}:
+            flat |= {f"{prefix}k_{rule}": given for rule, given in value.items()}
+        elif isinstance(value, dict) and key != "k":  # a range of k is one value
             inner = dict(value)
             flat[prefix + key] = name = inner.pop("name", None)
             yield from _flattened(inner, (*owner, key, str(name)), f"{prefix}{key}_")

@@ -1,24 +1,25 @@
 """Tables for a paper: models in rows, estimators in columns, and the best of each row in bold."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from stdfsim.output.text_table import TextTable, decimals_for, in_brackets, percent
-from stdfsim.study.summaries.results import Case, StudyResults
-from stdfsim.study.summaries.summary import CURVES, NAMES, STORED, Moments, lost
-from stdfsim.study.summaries.summary_tables import interval_notes
+from stdfsim.study.summaries import captions
+from stdfsim.study.summaries.cell_table import CURVES
+from stdfsim.study.summaries.results import StudyResults
+from stdfsim.study.summaries.statistics import NAMES, has, lost
 from stdfsim.study.summaries.sweeps import by_stem
+from stdfsim.study.summaries.ties import TIE, among_the_best
 
-# A paired difference of up to so many standard errors is within Monte Carlo error.
-_TIE = 2
-_ROUNDING = 1e-12
-# A narrow interval may be a wrong one, and an estimate with no truth has no best.
-_UNRANKED = ("width", "mean")
 PLACE = ("metric", "model", "n", "x", *CURVES)
+_OTHERS = ("l1", "coverage", "width", "seconds", "value")
+_USUAL, _INTEGRATED = ("abias", "mse", *_OTHERS), ("mse", "rmse", "variance", "bias2", *_OTHERS)
 
 
 class Score(NamedTuple):
@@ -36,34 +37,50 @@ class WideTable:
 
     metric: str
     statistic: str
-    cases: list[Case]
-    scores: list[dict[str, Score]]  # for each case, by estimator
+    rows: pd.DataFrame  # of the summary: one for each case and estimator, with a field `bold`
 
-    @property
+    @cached_property
+    def scores(self) -> list[dict[str, Score]]:
+        """For each case, by estimator."""
+        rows, name = self.rows, self.statistic
+        k = rows["k"] * (np.nan if name == "seconds" else 1)
+        fields = [rows[name], rows[f"{name}_se"], k, rows["replicates"], lost(rows), rows["bold"]]
+        by_case: dict[int, dict[str, Score]] = defaultdict(dict)
+        columns = (column.tolist() for column in (rows["case"], rows["estimator"], *fields))
+        for case, label, *score in zip(*columns, strict=True):
+            by_case[case][label] = Score(*score)
+        return list(by_case.values())
+
+    @cached_property
     def estimators(self) -> list[str]:
         """The incomplete ones last."""
-        found = [item for scores in self.scores for item in scores.items()]
-        incomplete = {label for label, score in found if score.failed_or_undefined}
-        return sorted(dict(found), key=incomplete.__contains__)
+        incomplete = lost(self.rows).groupby(self.rows["estimator"], sort=False).any()
+        return incomplete.sort_values(kind="stable").index.tolist()
+
+    @cached_property
+    def places(self) -> pd.DataFrame:
+        """What each case is about."""
+        return self.rows.drop_duplicates("case")[list(PLACE)].dropna(axis=1, how="all")
 
     @property
-    def places(self) -> list[dict[str, Any]]:
-        firsts = (case.chosen.iloc[:1].to_dict("records")[0] for case in self.cases)
-        return [{key: row[key] for key in PLACE if pd.notna(row.get(key))} for row in firsts]
+    def intervals(self) -> str:
+        """Whose they are, if the table is about them."""
+        about = self.statistic in ("coverage", "width", "mean")
+        return captions.interval_notes(self.rows) if about else ""
 
     def text(self) -> TextTable:
-        places = pd.DataFrame(self.places).map(place_text)
+        places = self.places.map(place_text)
         names = [key for key in places if key == "model" or places[key].nunique() > 1]
-        shared = [f"{key} = {places[key][0]}" for key in places if key not in (*names, "metric")]
-        estimators, cells = self.estimators, self.cells()
-        several = set().union(*(case.with_several_k for case in self.cases))
-        several &= set() if self.statistic == "seconds" else {*estimators}
+        shared = [f"{k} = {places[k].iloc[0]}" for k in places if k not in (*names, "metric")]
+        estimators = self.estimators
+        several = {*self.rows["estimator"][self.rows["several_k"] & (self.statistic != "seconds")]}
+        title = f"{self.metric}: {NAMES[self.statistic]}{captions.of_what(self.rows)}"
         return TextTable(
-            ", ".join([f"{self.metric}: {NAMES[self.statistic]}", *shared]),
+            ", ".join([title, *shared]),
             [*names, *(label + " †" * (label in several) for label in estimators)],
             [
                 (*place, *(row.get(label, "–") for label in estimators))
-                for place, row in zip(places[names].to_numpy(), cells, strict=True)
+                for place, row in zip(places[names].to_numpy(), self.cells(), strict=True)
             ],
             len(names),
             self._note(bool(several)),
@@ -82,77 +99,52 @@ class WideTable:
         return [
             {
                 label: in_brackets(score.value, score.se, usual)
-                + f" [{percent(score.failed_or_undefined)}]" * bool(score.failed_or_undefined)
+                + (f" [{percent(share)}]" if (share := score.failed_or_undefined) else "")
                 for label, score in scores.items()
             }
             for scores in self.scores
         ]
 
     def _note(self, several_k: bool) -> str:
-        scores = [score for row in self.scores for score in row.values()]
-        fewest, most = (pick(score.replicates for score in scores) for pick in (min, max))
-        note = f"{fewest:,}" + f" to {most:,}" * (most > fewest) + " replicate" + "s" * (most > 1)
-        note += ", with Monte Carlo standard errors in brackets." if most > 1 else "."
-        if any(score.bold for score in scores):
-            best = "nearest to the stated level" if self.statistic == "coverage" else "least"
+        rows = self.rows
+        fewest, most = rows["replicates"].min(), rows["replicates"].max()
+        note = f"{fewest:,}" + (f" to {most:,}" if most > fewest else "") + " replicate"
+        note += "s, with Monte Carlo standard errors in brackets." if most > 1 else "."
+        note += captions.points_note(rows)
+        if rows["bold"].any():
+            best = captions.best_text(self.statistic, rows)
+            best = "nearest to the stated level" if self.statistic == "coverage" else best
             note += (
-                f" In bold: each row's {best}, and those within {_TIE} standard errors of it by "
+                f" In bold: each row's {best}, and those within {TIE} standard errors of it by "
                 "paired differences."
             )
-        if several_k and (error := self.cases[0].error):
-            note += f" † At its k of least {NAMES[error]}, which takes knowing the truth."
+        if several_k and rows["best"].any():
+            note += f" † At the k {captions.criterion_text(rows)}."
         elif several_k:
             note += " † At the middle one of its k."
-        if any(score.failed_or_undefined for score in scores):
+        if lost(rows).any():
             note += (
                 " In square brackets: the share of replicates that is failed or undefined. Such a "
                 "mean is over the rest, and is not ranked."
             )
-        if self.statistic in ("coverage", "width", "mean"):
-            rows = pd.concat(case.chosen for case in self.cases)
-            note += interval_notes({name: values.to_numpy() for name, values in rows.items()})
-        return note
+        return note + self.intervals
 
 
 def place_text(value: Any) -> str:
-    return value if isinstance(value, str) else f"{value:.10g}"
+    return value if isinstance(value, str) else "" if pd.isna(value) else f"{value:.10g}"
 
 
-def wide_tables(study: StudyResults, main_only: bool = False) -> Iterator[WideTable]:
+def wide_tables(
+    study: StudyResults, statistics: Sequence[str] | None = None, main_only: bool = False
+) -> Iterator[WideTable]:
     """`main_only` leaves out each metric's second statistics, MSE and width."""
+    usual = _INTEGRATED if "points" in study.rows else _USUAL
+    wanted = statistics or [name for name in usual if not (main_only and name in ("mse", "width"))]
+    chosen = study.rows[study.rows["chosen"].astype(bool)].sort_values("case", kind="stable")
     for stem, labels in by_stem(study.stored.metrics).items():
-        cases = [case for label in labels for case in study.cases(label)]
-        found = [name for name in STORED if name != "mean" and any(c.has(name) for c in cases)]
-        for statistic in found or ["mean"] * bool(cases):
-            if not (main_only and statistic in ("mse", "width")):
-                own = [case for case in cases if statistic in case.rows]
-                scores = [_scores(case, statistic) for case in own]
-                yield WideTable(stem if labels[1:] else labels[0], statistic, own, scores)
-
-
-def _scores(case: Case, statistic: str) -> dict[str, Score]:
-    rows = case.chosen
-    k = rows["k"] * (np.nan if statistic == "seconds" else 1)
-    fields = [rows[statistic], rows[f"{statistic}_se"], k, rows["replicates"], lost(rows)]
-    fields.append(_among_the_best(case, statistic))
-    scores = map(Score, *(field.tolist() for field in fields))
-    return dict(zip(rows["estimator"], scores, strict=True))
-
-
-def _among_the_best(case: Case, statistic: str) -> np.ndarray:
-    rows = case.chosen
-    # Coverage is best at its stated level, so its loss changes sign there.
-    aim = case.level if statistic == "coverage" else 0.0
-    mean = rows[statistic].to_numpy() - aim
-    sign = np.where(mean < 0, -1, 1) if statistic == "coverage" else 1
-    ranked = (lost(rows) == 0).to_numpy() & np.isfinite(mean) & (rows["replicates"] > 1).to_numpy()
-    if statistic in _UNRANKED or len(rows) < 2 or not ranked.any():
-        return np.zeros(len(rows), bool)
-    best = np.argmin(np.where(ranked, sign * mean, np.inf))
-    gap = Moments(len(rows))
-    with np.errstate(over="ignore", invalid="ignore"):
-        for block in case.blocks(STORED[statistic], rows.index.to_numpy()):
-            loss = sign * (block - aim)
-            gap.add(loss - loss[:, [best]])
-        margin = _TIE * np.nan_to_num(gap.standard_error, posinf=0) + _ROUNDING * abs(mean[best])
-    return ranked & (gap.mean <= margin)
+        rows = chosen[chosen["metric"].isin(labels)].reset_index(drop=True)
+        found = [name for name in wanted if has(rows, name)]
+        if not (found or statistics) and len(rows):
+            found = ["mean"]
+        for name, bold in among_the_best(rows, found, study.cells).items():
+            yield WideTable(stem if labels[1:] else labels[0], name, rows.assign(bold=bold))

@@ -11,7 +11,7 @@ from stdfsim.study.config.loading import load_study
 from stdfsim.study.config.locate import paper_studies
 from stdfsim.study.config.study import FREE_KEYS
 from stdfsim.study.summaries.results import Case, StudyResults
-from stdfsim.study.summaries.summary import lost
+from stdfsim.study.summaries.statistics import lost
 
 N = 1000
 _PAIR = {"d": 2, "correlation": None}

@@ -220,8 +220,8 @@ def _fitted_margins(evidence: Evidence) -> Figure:
     7,
     ["q_curve_student2", "q_curve_waves"],
     "Q-curves, on which L(x, y) = 1. Left: one Student(2) sample. Right: real data, named on the "
-    "panel, in place of the paper's 828 Dutch storms. The grey diagonal is independence, and the "
-    "grey corner complete dependence.",
+    "panel, in place of the paper's 828 Dutch sea states. The grey diagonal is independence, and "
+    "the grey corner complete dependence.",
 )
 def _q_curves(evidence: Evidence) -> Figure:
     names = ("empirical", "ring_agg")

@@ -22,9 +22,9 @@ from stdfsim.study.report.plots.sheets import (
     sheets,
     title,
 )
-from stdfsim.study.summaries.columns import has
+from stdfsim.study.summaries.captions import interval_notes
 from stdfsim.study.summaries.results import Case, StudyResults
-from stdfsim.study.summaries.summary import ERRORS, NAMES, STORED, lost
+from stdfsim.study.summaries.statistics import NAMES, STORED, has, lost
 
 _SHARES = " In square brackets: the share that is failed or undefined, and left out."
 
@@ -42,18 +42,22 @@ def case_plots(study: StudyResults, metric: str) -> Iterator[Plot]:
     def plots(kind: str, caption: str, draw: Callable[..., list[Entry]]) -> Iterator[Plot]:
         return sheets(kind, caption + more, cases, partial(_titled, draw, drawn))
 
+    rows = pd.concat(case.chosen for case in cases)
+    whose = interval_notes(rows[rows["estimator"].isin(list(drawn))])
     if cases[0].is_curve:
         caption = "Curves, averaged over replicates, at the best k or at a few values of k."
         yield from plots("curves", caption, _curves)
         return
     if several_k and measure != "seconds":
         caption = f"The mean {NAMES[measure]} against k, with ± {panels.BAND} standard errors."
+        caption += whose * (measure == "coverage")
         yield from plots("against-k", caption, partial(_against_k, measure=measure))
     if "coverage" in measures(cases):
         caption = f"The share of intervals that cover the truth, with ± {panels.BAND} standard"
-        yield from plots("coverage", f"{caption} errors.{shares}", _coverage)
+        yield from plots("coverage", f"{caption} errors.{shares}{whose}", _coverage)
     if measure != "coverage" and (cases[0].replicates > 1 or not several_k):
-        at_k = ", at the best k where the truth is known" * (measure != "seconds")
+        at_k = ", at the best k" if cases[0].error else ", at the middle one of several k"
+        at_k *= several_k and measure != "seconds"
         shown = "mean" if measure == "abias" else measure
         caption = f"Boxplots over replicates{at_k}.{shares}"
         yield from plots("boxplots", caption, partial(_boxplots, measure=shown))
@@ -68,15 +72,24 @@ def _at_k(k: float) -> str:
     return "" if np.isnan(k) else f", k = {k:.10g}"
 
 
+def _only_k(rows: pd.DataFrame) -> str:
+    """A share or power of n is named, as the panels of several n have one legend."""
+    if len(rows) > 1:
+        return ""
+    return f", k = {rows['k_rule'].iloc[0]}" if has(rows, "k_rule") else _at_k(rows["k"].iloc[0])
+
+
 def _against_k(axes: Axes, case: Case, drawn: Pens, measure: str) -> list[Entry]:
     entries = []
     for label, pen in drawn.items():
         rows = case.of(label)
         if measure != "coverage" or not has(rows, "note"):
-            text = plot_text(label) + _at_k(rows["k"].iloc[0]) * (len(rows) == 1)
+            text = plot_text(label) + _only_k(rows)
             entries.append(entry(text, panels.against_k(axes, rows, measure, pen), rows))
     axes.set(xlabel="$k$", ylabel=axis_name(measure, case.rows))
-    if measure in ERRORS and not (case.rows[measure] < 0).any():
+    if measure == "value" and case.better == "zero":
+        entries.append(Entry("zero", panels.mark_truth(axes, 0)))
+    if measure == case.error and case.better == "lower" and not (case.rows[measure] < 0).any():
         # Errors at the worst k are many times the least, and would flatten the rest.
         least = case.rows.groupby("estimator")[measure].min().reindex(list(drawn)).max()
         axes.set_ylim(0, min(axes.get_ylim()[1], 4 * least) if least > 0 else None)
@@ -109,6 +122,8 @@ def _boxplots(axes: Axes, case: Case, drawn: Pens, measure: str) -> list[Entry]:
     axes.set_xlabel(axis_name(measure, rows))
     if measure == "seconds" and (values > 0).any(axis=None):
         panels.in_decades(axes)
+    if measure == "value" and case.better == "zero":
+        return [Entry("zero", panels.mark_truth(axes, 0, upright=False))]
     if not case.has("truth"):
         return []
     return [Entry("truth", panels.mark_truth(axes, case.rows["truth"].iloc[0], upright=False))]
@@ -122,7 +137,7 @@ def _coverage(axes: Axes, case: Case, drawn: Pens) -> list[Entry]:
         )
         if isinstance(getattr(row, "note", None), str):
             axes.text(0, position, "no interval", va="center", fontsize=7.5, color="0.3")
-    axes.set(xlabel="coverage", xlim=(-0.03, 1.03))
+    axes.set(xlabel=axis_name("coverage", case.rows), xlim=(-0.03, 1.03))
     line = panels.mark_truth(axes, case.level, upright=False)
     return [Entry(f"stated level, {case.level:g}", line)]
 

@@ -12,13 +12,15 @@ from matplotlib.figure import Figure
 from stdfsim.output.style import Pen, pens, plot_text
 from stdfsim.output.text_table import percent
 from stdfsim.study.report.plots import panels
+from stdfsim.study.summaries.cell_table import CURVES
 from stdfsim.study.summaries.results import Case, StudyResults
-from stdfsim.study.summaries.summary import CURVES, NAMES, lost
+from stdfsim.study.summaries.statistics import NAMES, lost
 from stdfsim.study.summaries.sweeps import by_stem
 
 _PANELS_IN_A_FIGURE = 6
 _MOST_PANELS = 96
 MOST_ESTIMATORS = 20
+_BETTER = {"higher": " (higher is better)", "zero": " (best at zero)"}
 
 Pens = dict[str, Pen]
 
@@ -62,8 +64,14 @@ def measures(cases: Sequence[Case]) -> list[str]:
 
 
 def axis_name(measure: str, rows: pd.DataFrame) -> str:
-    """A user's metric goes by its label."""
-    return plot_text(next(iter(by_stem(rows["metric"])))) if measure == "value" else NAMES[measure]
+    """With the symbol of what is estimated. A user's metric goes by its label."""
+    if rows.empty:
+        return NAMES[measure]
+    if measure == "value":
+        label = plot_text(next(iter(by_stem(rows["metric"]))))
+        return label + _BETTER.get(rows["better"].iloc[0], "")
+    symbol = plot_text(rows["symbol"].iloc[0], 24, 1)
+    return NAMES[measure] + f" of {symbol}" * bool(symbol)
 
 
 def sheets(

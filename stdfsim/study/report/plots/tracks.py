@@ -13,7 +13,7 @@ from stdfsim.arrays import Floats, Mask
 from stdfsim.output.style import TRUTH, Pen, plot_text
 from stdfsim.study.report.plots.panels import BAND, in_decades
 from stdfsim.study.report.plots.sheets import Entry, axis_name, entry
-from stdfsim.study.summaries.summary import lost
+from stdfsim.study.summaries.statistics import lost
 from stdfsim.study.summaries.sweeps import as_text, is_number
 
 _MOST_BANDS = 8  # more would hide one another, and become bars
@@ -88,6 +88,8 @@ def draw_trend(
         if rows[column].notna().any():
             x = np.array([place[at] for at in rows["at"]])
             entries.append(Entry(text, axes.plot(x, rows[column], **TRUTH)[0]))
+    if measure == "value" and any(t.rows["better"].iloc[0] == "zero" for t in panel.tracks):
+        entries.append(Entry("zero", axes.axhline(0, **TRUTH)))
     _y_axis(axes, panel, measure, log)
     axes.set_xlabel("$n$" if sizes else plot_text(setting))
     axes.set_title(panel.title, fontsize=9)
@@ -152,6 +154,8 @@ def _y_is_log(panel: Panel, measure: str, wanted: bool) -> bool:
     means = np.concatenate([[], *(track.means(measure)[0] for track in panel.tracks)])
     means = means[np.isfinite(means)]
     if measure in ("coverage", "mean") or not (means > 0).any():
+        return False
+    if panel.tracks[0].rows["better"].iloc[0] != "lower":  # no error, so its size is not the point
         return False
     return wanted or bool(means.min() > 0 and means.max() > 20 * means.min())
 

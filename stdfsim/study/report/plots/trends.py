@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from stdfsim.output.style import LINES, Pen
 from stdfsim.study.report.plots import panels
 from stdfsim.study.report.plots.sheets import (
     MOST_ESTIMATORS,
@@ -17,8 +18,9 @@ from stdfsim.study.report.plots.sheets import (
     title,
 )
 from stdfsim.study.report.plots.tracks import Panel, Track, draw_against_time, draw_trend
+from stdfsim.study.summaries.captions import interval_notes
 from stdfsim.study.summaries.results import Case, StudyResults
-from stdfsim.study.summaries.summary import NAMES
+from stdfsim.study.summaries.statistics import NAMES, has
 from stdfsim.study.summaries.sweeps import Line
 
 # What a panel is called, its cases, and where each lies on the axis.
@@ -81,17 +83,36 @@ def _panels(study: StudyResults, series: list[Series]) -> list[Panel]:
     found = []
     for name, cases, places in series:
         rows = pd.concat(
-            case.chosen.assign(at=[at] * len(case.chosen), level=case.level)
+            (own := _shown_rows(case)).assign(at=[at] * len(own))
             for case, at in zip(cases, places, strict=True)
         )
-        several = set().union(*(case.with_several_k for case in cases))
         tracks = [
-            Track(str(label), pens[str(label)], own, label in several)
+            track
             for label, own in rows.groupby("estimator", sort=False)
             if label in pens
+            for track in _tracks(str(label), pens[str(label)], own)
         ]
         found.append(Panel(title(name, cases, point_of_curve=True), tracks[:MOST_ESTIMATORS]))
     return found
+
+
+def _shown_rows(case: Case) -> pd.DataFrame:
+    """Each estimator at its best k, or at each of a few shares or powers of n."""
+    if not case.has("k_rule"):
+        return case.chosen
+    rows = case.rows[case.rows["middle"]]
+    few = rows.groupby("estimator")["k_rule"].transform("count").between(1, len(LINES))
+    return rows.assign(k_rule=rows["k_rule"].where(few))[few | rows["chosen"]]
+
+
+def _tracks(label: str, pen: Pen, rows: pd.DataFrame) -> list[Track]:
+    if not has(rows, "k_rule"):
+        return [Track(label, pen, rows, bool(rows["several_k"].any()))]
+    first = LINES.index(pen.linestyle)
+    return [
+        Track(f"{label}, k = {rule}", Pen(pen.color, LINES[(first + i) % len(LINES)]), own, False)
+        for i, (rule, own) in enumerate(rows.groupby("k_rule", sort=False))
+    ]
 
 
 def _along_estimators(
@@ -109,7 +130,7 @@ def _along_estimators(
     pens = estimator_pens(study, (next(iter(line.values)) for line in lines))
     found = []
     for case in cases:
-        rows = case.chosen.set_index("estimator").assign(level=case.level)
+        rows = case.chosen.set_index("estimator", drop=False).rename_axis(None)
         tracks = []
         for line, pen in zip(lines, pens.values(), strict=True):
             if labels := [label for label in line.values if label in rows.index]:
@@ -146,6 +167,8 @@ def _marks(found: list[Panel], cases: Sequence[Case], measure: str) -> str:
         text += " † At its best k." if cases[0].error else " † At the middle one of its k."
     if any(track.incomplete.any() for track in tracks):
         text += " A cross marks a mean that leaves out failed or undefined replicates."
+    if measure == "coverage" and tracks:
+        text += interval_notes(pd.concat(track.rows for track in tracks))
     if any(len(panel.tracks) == MOST_ESTIMATORS for panel in found):
         text += f" At most {MOST_ESTIMATORS} estimators are drawn."
     return text

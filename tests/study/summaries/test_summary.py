@@ -15,9 +15,10 @@ from stdfsim.study.report.plots.tracks import fitted_rate
 from stdfsim.study.store.reader import StoredStudy
 from stdfsim.study.summaries.export import as_csv, as_json
 from stdfsim.study.summaries.leaderboard import Leaderboard
+from stdfsim.study.summaries.moments import Moments
 from stdfsim.study.summaries.ratio import paired
 from stdfsim.study.summaries.results import StudyResults
-from stdfsim.study.summaries.summary import Moments, summarise
+from stdfsim.study.summaries.summary import published, summarise
 from stdfsim.study.summaries.summary_tables import text_tables
 
 KEYS = ["model", "n", "estimator", "k"]
@@ -25,7 +26,7 @@ KEYS = ["model", "n", "estimator", "k"]
 
 @pytest.fixture(scope="module")
 def summary(own):
-    return pd.DataFrame(summarise(StoredStudy.open(own)))
+    return published(summarise(StoredStudy.open(own)))
 
 
 @pytest.mark.parametrize(
@@ -46,10 +47,12 @@ def test_means_and_standard_errors(own, summary, metric, column, name):
 def test_moments_skip_undefined_values_across_blocks():
     values = 1e6 + np.random.default_rng(0).random((50, 2))
     values[:30, 1] = np.nan
-    moments = Moments(2)
+    moments = Moments(2, fourth=True)
     for block in np.split(values, [7, 20]):
         moments.add(block)
     assert_allclose(moments.standard_error, pd.DataFrame(values).sem(), rtol=1e-7)
+    squares = (values - np.nanmean(values, axis=0)) ** 2
+    assert_allclose(moments.standard_error_of_squares, pd.DataFrame(squares).sem(), rtol=1e-7)
     assert moments.count.tolist() == [50, 20]
 
 

@@ -38,8 +38,8 @@ def at_best_k(rows, column):
 
 def test_bold_is_by_paired_differences_among_the_complete(mixed, tables):
     rows, ties = pd.read_parquet(mixed / "l1"), 0
-    for case, scores in zip(tables["l1"].cases, tables["l1"].scores, strict=True):
-        errors = at_best_k(rows[rows.model == case.table.model], "l1_error")
+    for model, scores in zip(tables["l1"].places.model, tables["l1"].scores, strict=True):
+        errors = at_best_k(rows[rows.model == model], "l1_error")
         assert {label: s.value for label, s in scores.items()} == pytest.approx(dict(errors.mean()))
         complete = errors.dropna(axis=1)
         gaps = complete.sub(complete[complete.mean().idxmin()], axis=0)
@@ -71,7 +71,7 @@ def test_an_estimator_that_mostly_fails_is_set_apart_everywhere(mixed, study, ta
 
     wide = tables["l1"].text()
     assert wide.header[-1] == "lucky" and wide.rows[0][-1].endswith(f"[{first}]")
-    assert text_tables(study.columns)[0].rows[0][-1].endswith(f"({first})")
+    assert text_tables(study.rows)[0].rows[0][-1].endswith(f"({first})")
 
     plots = {plot.kind: plot for plot in (*trend_plots(study, "l1"), *case_plots(study, "l1"))}
     for kind in ("against-model_s", "against-estimator_a", "against-k"):

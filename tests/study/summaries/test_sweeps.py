@@ -72,7 +72,8 @@ def test_a_long_sweep_is_thinned_except_along_itself():
 
 def test_the_columns_follow_the_fixed_fields(mixed):
     rows = summary(mixed)
-    assert list(rows) == [*COLUMNS, "model_s", "estimator_a", "note"]
+    added = ["rmse", "rmse_se", "variance", "variance_se", "bias2", "bias2_se", "interval"]
+    assert list(rows) == [*COLUMNS, "model_s", "estimator_a", "note", *added]
     assert dict(zip(rows.model, rows.model_s, strict=True)) == {
         "logistic(s=0.5)": 0.5,
         "logistic(s=0.7)": 0.7,

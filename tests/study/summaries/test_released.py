@@ -42,7 +42,5 @@ def test_the_false_coverage_of_users_code_is_blanked_with_the_reason():
     assert rows.loc[own, BLANKED].isna().all(axis=None)
     assert rows.loc[~own, BLANKED].notna().all(axis=None)
     assert rows.note.notna().equals(own)
-    assert (
-        "blended: no coverage, as format 1"
-        in text_tables(open_study(SAVED / "own").columns)[-1].note
-    )
+    note = text_tables(open_study(SAVED / "own").rows)[-1].note
+    assert "blended: no coverage, as its stored interval is not its own" in note

@@ -1,5 +1,5 @@
 description: How the largest k in ring_agg, κ, matters when only a share p of the rows holds the tail.
-# The paper's remark names the two laws but no p.
+# The paper's remark names the two distributions but no p.
 models:
   - {name: mixture, p: 0.25, model: {name: bpii, beta: 3}, label: Mixture(0.25)}
   - {name: mixture, p: 0.5, model: {name: bpii, beta: 3}, label: Mixture(0.5)}

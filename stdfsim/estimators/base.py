@@ -35,7 +35,7 @@ class Estimator(Component):
         """The estimates at x of shape (points, d): one row for each k, or else a single row."""
 
     def own_interval(
-        self, sample: Sample, x: Floats, level: float
+        self, sample: Sample, x: Floats, confidence: float
     ) -> tuple[Floats, Floats, Floats] | None:
         """The estimates and both ends of their intervals, each shaped as by `evaluate`.
 

@@ -33,7 +33,7 @@ def _binomial(p: float, ratios: Floats, mass: Floats) -> tuple[int, int, float]:
 
 @kernel("u4[:, ::1], f8[:, ::1], f8[::1], i8[::1]")
 def _beta(order: Ints, x: Floats, k: Floats, rising: Ints) -> Floats:
-    """Column j selects the row of rank r with the chance P(Binomial(n, k·x_j/n) ≥ r).
+    """Column j selects the row of rank r with probability P(Binomial(n, k·x_j/n) ≥ r).
 
     That is 1 or 0 but within a few √k of k·x_j. As k rises, a row that is sure stays so, and only
     the rows in those windows are visited.
@@ -42,7 +42,7 @@ def _beta(order: Ints, x: Floats, k: Floats, rising: Ints) -> Floats:
     out, mass, ratios = np.empty((len(x), len(k))), np.empty(n + 1), np.empty(n)
     for r in range(n):
         ratios[r] = (n - r) / (r + 1)
-    # For each row: 0 once it is sure, else 1; and the chance that no column so far selects it.
+    # For each row: 0 once it is sure, else 1; and P(no column so far selects it).
     unsure, missed = np.empty(n, np.uint8), np.empty(n)
     lows, highs = np.empty(d, np.int64), np.empty(d, np.int64)
     for p in range(len(x)):

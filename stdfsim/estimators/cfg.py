@@ -11,7 +11,7 @@ from stdfsim.counting.sample import Sample
 from stdfsim.estimators.base import ESTIMATORS, Clip, Estimator, clipped
 from stdfsim.settings import Problem, Whole
 
-# Fewer rows may be in order by chance.
+# Fewer rows may be in order by accident.
 _LEAST_SORTED = 12
 _VALUES_AT_ONCE = 2**16
 

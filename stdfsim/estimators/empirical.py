@@ -27,13 +27,13 @@ class Empirical(AtEachK):
         return np.ones((1, 1)), np.ones((1, 1))
 
     def own_interval(
-        self, sample: Sample, x: Floats, level: float
+        self, sample: Sample, x: Floats, confidence: float
     ) -> tuple[Floats, Floats, Floats] | None:
         if self.interval != "wald":
             return None
         k = self.thresholds(sample.n)
         errors = np.array([_standard_error(sample, point, k) for point in x]).reshape(-1, len(k))
-        ends = wald_ends(sample.empirical(x, k), errors.T, level)
+        ends = wald_ends(sample.empirical(x, k), errors.T, confidence)
         lower, upper = clipped(ends, x) if self.clip else ends
         return self.evaluate(sample, x), lower, upper
 

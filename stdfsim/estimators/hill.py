@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stdfsim.arrays import Floats
+from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.sample import Sample
 from stdfsim.estimators.base import ESTIMATORS, WithThresholds, wald_ends
 from stdfsim.settings import Problem
@@ -23,30 +23,50 @@ class Hill(WithThresholds):
             yield Problem(("k",), f"should be whole numbers below n = {n}, since hill takes k rows")
 
     def evaluate(self, sample: Sample, x: Floats) -> Floats:
-        return np.minimum(self._fit(sample)[0], 1)
+        return np.minimum(self._uncapped(sample), 1)
 
     def own_interval(
-        self, sample: Sample, x: Floats, level: float
+        self, sample: Sample, x: Floats, confidence: float
     ) -> tuple[Floats, Floats, Floats]:
-        uncapped, variance = self._fit(sample)
+        k, uncapped = self.thresholds(sample.n).astype(int), self._uncapped(sample)
         estimate = np.minimum(uncapped, 1)
-        lower, upper = np.clip(wald_ends(uncapped, estimate * np.sqrt(variance), level), 0, 1)
-        return estimate, lower, upper
+        variance = (
+            np.array([_rank_factor(sample, *at) for at in zip(k, estimate.flat, strict=True)]) / k
+        )
+        ends = wald_ends(uncapped, estimate * np.sqrt(variance)[:, None], confidence)
+        return estimate, *np.clip(ends, 0, 1)
 
-    def _fit(self, sample: Sample) -> Floats:
-        """Hill's estimate and its variance over η², each as (len(k), 1)."""
-        k = self.thresholds(sample.n).astype(int)
-        deepest = sample.ranks.max(axis=0)
-        rows = deepest.argsort(kind="stable")[: k.max() + 1]
-        depths = deepest[rows].astype(float)
-        logs = np.log(depths)
-        hill = logs[k] - logs.cumsum()[k - 1] / k
-        # The margins are fixed, which removes much of the variance where the share of a column's
-        # top rows that are extreme in all columns is large.
-        joint = np.minimum(k / depths[k], 1)
-        variance = 1 - joint
-        if sample.d == 2:
-            by_first = (np.sign(sample.ranks[0, rows] - 1.0 * sample.ranks[1, rows]) + 1) / 2
-            slope = by_first.cumsum()[k - 1] / k
-            variance *= 1 - 2 * joint * slope * (1 - slope)
-        return np.array([hill, variance / k])[..., None]
+    def _uncapped(self, sample: Sample) -> Floats:
+        k, logs = self.thresholds(sample.n).astype(int), np.log(_by_depth(sample)[1])
+        return np.maximum(logs[k] - logs.cumsum()[k - 1] / k, 0)[:, None]
+
+
+def _by_depth(sample: Sample) -> tuple[Ints, Floats]:
+    """The rows from the largest min_j n/rank_j down, and max_j rank_j of each."""
+
+    def compute() -> tuple[Ints, Floats]:
+        depths = sample.ranks.max(axis=0).astype(float)
+        rows = depths.argsort(kind="stable")
+        return rows, depths[rows]
+
+    return sample.shared("hill", compute)
+
+
+def _rank_factor(sample: Sample, k: int, eta: float) -> float:
+    """The share of Hill's variance η²/k that is left when ranks stand in for known margins."""
+    rows, depths = _by_depth(sample)
+    rows, logs, last = rows[:k], np.log(depths[:k]), int(depths[k])
+    if depths[0] == depths[k - 1]:
+        return 1.0
+    influence = np.zeros(sample.n)
+    influence[rows] = logs.mean() - logs
+    with_known_margins = influence @ influence
+    deepest = sample.ranks[:, rows] == depths[:k]
+    shares = (deepest / deepest.sum(axis=0)).mean(axis=1)
+    # What a row among the `last` largest of one column adds, by shifting the ranks below it.
+    power = max(1 / eta - 1, 1e-9)
+    shift = np.expm1(power * np.log((np.arange(last) + 0.5) / last)) / power * k / (last * eta)
+    shift -= shift.mean()
+    for order, share in zip(sample.order, shares, strict=True):
+        influence[order[:last]] += share * shift
+    return float(influence @ influence / with_known_margins)

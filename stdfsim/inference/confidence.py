@@ -8,14 +8,14 @@ from stdfsim.arrays import Floats
 from stdfsim.errors import InputError
 
 
-def check_level(level: object) -> None:
-    if not (isinstance(level, float | np.floating) and 0 < level < 1):
-        raise InputError(f"level must be between 0 and 1, not {level!r}")
+def check_level(confidence: object) -> None:
+    if not (isinstance(confidence, float | np.floating) and 0 < confidence < 1):
+        raise InputError(f"level must be between 0 and 1, not {confidence!r}")
 
 
-def normal_quantile(level: float) -> float:
-    """The standard errors that an interval at this level reaches on each side."""
-    return -NormalDist().inv_cdf((1 - level) / 2)
+def normal_quantile(confidence: float) -> float:
+    """The standard errors that an interval at this confidence reaches on each side."""
+    return -NormalDist().inv_cdf((1 - confidence) / 2)
 
 
 def wilson(share: Floats | float, trials: Floats | float, z: float) -> Floats:

@@ -11,36 +11,36 @@ from stdfsim.inference.serial import blocks_of, tail_rows
 
 MIN_ROWS = 30
 _BIAS_ALLOWANCE = 1.1  # for the part of the bias that is not linear
-_FEWEST_PASSAGES = 3  # of one column, below which the sample says nothing of L
+_FEWEST_EXCEEDANCES = 3  # of one column, below which the sample says nothing of L
 
 
 def interval_of(
-    estimator: Estimator, sample: Sample, x: Floats, level: float, segments: Ints | None = None
+    estimator: Estimator, sample: Sample, x: Floats, confidence: float, segments: Ints | None = None
 ) -> tuple[Floats, Floats, Floats]:
     """The estimates at x (points, d) and the ends of their intervals, with a row for each k.
 
     `segments` is None for independent rows. For rows in time order it holds the index at which each
-    unbroken stretch starts. An estimator's own interval gives way to ours there.
+    segment starts. An estimator's own interval gives way to ours there.
     """
-    check_level(level)
-    if segments is None and (own := estimator.own_interval(sample, x, level)):
+    check_level(confidence)
+    if segments is None and (own := estimator.own_interval(sample, x, confidence)):
         return own
     estimate = estimator.evaluate(sample, x)
-    return estimate, *interval(sample, x, estimate, level, segments)
+    return estimate, *interval(sample, x, estimate, confidence, segments)
 
 
 def interval(
-    sample: Sample, x: Floats, estimate: Floats, level: float, segments: Ints | None = None
+    sample: Sample, x: Floats, estimate: Floats, confidence: float, segments: Ints | None = None
 ) -> tuple[Floats, Floats]:
     """The ends of an interval for L at x (points, d), each shaped as `estimate`, which it holds."""
-    check_level(level)
+    check_level(confidence)
     if sample.n < MIN_ROWS:
         raise InputError(f"an interval needs at least {MIN_ROWS} rows, not {sample.n}")
     centre, error = sample.shared(
         ("interval", x.tobytes(), None if segments is None else segments.tobytes()),
         lambda: np.array([_extrapolate(sample, point, segments) for point in x]).reshape(-1, 2).T,
     )
-    margin = normal_quantile(level) * error
+    margin = normal_quantile(confidence) * error
     lower, upper = np.clip([centre - margin, centre + margin], x.max(axis=1), x.sum(axis=1))
     return np.minimum(lower, estimate), np.maximum(upper, estimate)
 
@@ -51,9 +51,9 @@ def _extrapolate(sample: Sample, x: Floats, segments: Ints | None) -> tuple[floa
         return float(x.sum()), 0.0
     size, columns = x.max(), np.flatnonzero(x)
     direction = x[columns, None] / size
-    # The bias grows with the rows that pass in any column, so more columns get fewer rows each.
+    # The bias grows with the exceedances in any column, so more columns get fewer rows each.
     reach = tail_rows(sample.n) * min(1, 2 / direction.sum())
-    if reach < _FEWEST_PASSAGES:
+    if reach < _FEWEST_EXCEEDANCES:
         return float(x.sum()), np.inf
     entries = (sample.ranks[columns] - 0.5) / (reach * direction)
     # On [0, 1], 4 − 6u has mean 1 and is orthogonal to u, which cancels a linear bias.

@@ -35,7 +35,7 @@ def blocks_of(sample: Sample, segments: Ints) -> Blocks:
 
 
 def segments_of(complete: Mask) -> Ints:
-    """Where runs start among the complete rows. √n missing rows on end are a gap."""
+    """Where segments start among the complete rows. √n missing rows on end are a gap."""
     rows = np.flatnonzero(complete)
     return np.append(0, 1 + np.flatnonzero(np.diff(rows) > len(rows) ** 0.5))
 
@@ -68,11 +68,11 @@ def variance_inflation(values: Floats, segments: Ints, length: int) -> float:
 
 
 def block_variance(centred: Floats, segments: Ints, length: int) -> float:
-    """The squared sums of all sliding blocks, each cut at the ends of its run, over `length`."""
+    """The squared sums of all sliding blocks, each cut to its segment, over `length`."""
     n = len(centred)
     sizes = np.diff(segments, append=n)
     totals, after = np.concatenate([[0], centred.cumsum()]), np.arange(1, n + 1)
-    # Blocks that end at each row, and then those that hang over the end of a run.
+    # Blocks that end at each row, and then those that hang over the end of a segment.
     ending = totals[1:] - totals[np.maximum(after - length, np.repeat(segments, sizes))]
     ends = np.repeat(segments + sizes, sizes)
     late = np.flatnonzero(ends - after + 1 < length)

@@ -1,4 +1,4 @@
-"""Laws with an exact sampler and a known L, ρ and M."""
+"""Distributions with an exact sampler and a known L, η, ρ and M."""
 
 from typing import Any
 
@@ -24,9 +24,31 @@ __all__ = ["MODELS", "Model", "make_model"]
 
 
 def make_model(name: str, /, **parameters: Any) -> Model:
-    """The model of that name, such as `make_model("student", nu=2, theta=0.5)`.
+    """Build a model by its name, as a config does.
 
-    It has `sample(n, rng)`, `stdf(x)`, `second_order(x)`, `joint_survival(p)`, `rho` and
-    `dimension`.
+    Parameters
+    ----------
+    name : str
+        One of the models that `stdfsim list` shows, such as "logistic" or "student".
+    **parameters
+        Its settings, which `stdfsim list` describes.
+
+    Returns
+    -------
+    Model
+        It has the methods `sample`, `stdf`, `second_order`, `joint_survival` and `parameters`,
+        and the attributes `dimension`, `eta` and `rho`.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, or a setting is missing, unknown or out of range.
+
+    Examples
+    --------
+    >>> import stdfsim
+    >>> model = stdfsim.make_model("gaussian", theta=0.5)
+    >>> model.dimension, model.eta
+    (2, 0.75)
     """
     return MODELS.build({**parameters, "name": name})

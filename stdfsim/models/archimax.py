@@ -39,7 +39,11 @@ class Archimax(Model):
     def bounded(self) -> bool:
         return True
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    @property
+    def eta(self) -> float:
+        return 1.0 if self.s < 1 else 1 / self.d
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         def mixed_log_ratio(size: int) -> Floats:
             return np.log(np.expm1(rng.standard_exponential(size) / 2))
 
@@ -64,7 +68,7 @@ class Archimax(Model):
         odds = self._stdf(p / (1 - p))
         return p.sum(axis=1) - odds / (1 + odds)
 
-    def rarities(self, data: Floats) -> Floats:
+    def exceedance_probabilities(self, data: Floats) -> Floats:
         return 1 - np.clip(data, 0, 1)
 
     def failure_probability(self, levels: Floats) -> float:

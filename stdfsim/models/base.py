@@ -2,7 +2,8 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Annotated
+from contextlib import suppress
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +19,7 @@ Dimension = Annotated[Whole, Field(ge=2, le=MAX_DIMENSION, description="number o
 
 
 class Model(Component):
-    """A law on d-dimensional space with a known stable tail dependence function."""
+    """A distribution on d-dimensional space with a known stable tail dependence function."""
 
     @property
     def dimension(self) -> int:
@@ -43,6 +44,13 @@ class Model(Component):
         dict
             The items of a list `psi` are `psi1`, `psi2` and so on. Those of an inner model are
             included, unless the outer one has a setting of the same name.
+
+        Examples
+        --------
+        >>> import stdfsim
+        >>> model = stdfsim.make_model("asymmetric_logistic", s=0.5, psi=[1, 0.25])
+        >>> model.parameters()
+        {'s': 0.5, 'psi1': 1.0, 'psi2': 0.25}
         """
         inner = getattr(self, "model", None)
         found = inner.parameters() if isinstance(inner, Model) else {}
@@ -63,22 +71,106 @@ class Model(Component):
         """Whether the margins have a finite upper end."""
         return False
 
-    @abstractmethod
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
-        """n independent rows, as an (n, d) array."""
+    def sample(self, n: int, rng: np.random.Generator | int | None = None) -> Floats:
+        """Draw independent rows, by an exact method.
+
+        Parameters
+        ----------
+        n : int
+            The number of rows.
+        rng : numpy.random.Generator or int, optional
+            A generator, or a seed for `numpy.random.default_rng`. By default each call differs.
+
+        Returns
+        -------
+        ndarray
+            Of shape (n, d), on the model's own margins.
+
+        Examples
+        --------
+        >>> import stdfsim
+        >>> model = stdfsim.make_model("logistic", s=0.5)
+        >>> model.sample(1000, rng=1).shape
+        (1000, 2)
+        """
+        if isinstance(n, bool) or not isinstance(n, int | np.integer) or n < 0:
+            raise InputError(f"n must be an int that is not negative, such as 1000, not {shown(n)}")
+        return self._sample(int(n), _generator(rng))
 
     def stdf(self, x: ArrayLike) -> Floats:
-        """L at one point (d,), as a number, or at several (points, d)."""
+        """The stable tail dependence function L.
+
+        Parameters
+        ----------
+        x : array_like
+            One point of shape (d,), or several of shape (points, d), none of them negative.
+
+        Returns
+        -------
+        float or ndarray
+            A number for one point, and else shape (points,).
+
+        Examples
+        --------
+        >>> import stdfsim
+        >>> model = stdfsim.make_model("logistic", s=0.5)
+        >>> float(model.stdf([3, 4]).round(9))
+        5.0
+        """
         return self._at(self._stdf, x)
 
     def second_order(self, x: ArrayLike) -> Floats:
-        """The second-order function M, up to a positive factor. Shapes as in `stdf`."""
+        """The second-order function M, up to a positive factor.
+
+        Parameters
+        ----------
+        x : array_like
+            One point of shape (d,), or several of shape (points, d), none of them negative.
+
+        Returns
+        -------
+        float or ndarray
+            A number for one point, and else shape (points,).
+
+        Raises
+        ------
+        InputError
+            If the model has no known M.
+
+        References
+        ----------
+        Fougères, de Haan and Mercadier (2015), Bias correction in multivariate extremes,
+        Annals of Statistics 43, 903-934.
+
+        Examples
+        --------
+        >>> import stdfsim
+        >>> model = stdfsim.make_model("clayton", theta=1)
+        >>> float(model.second_order([0.5, 0.5]))
+        -0.25
+        """
         return self._at(self._second_order, x)
 
     def joint_survival(self, p: ArrayLike) -> Floats | None:
-        """The exact P(both columns are in their top p₁ and p₂). Shapes as in `stdf`.
+        """The exact probability that the two columns are jointly in their top p₁ and p₂.
 
-        None where there is no formula, and for d > 2.
+        Parameters
+        ----------
+        p : array_like
+            The two exceedance probabilities, of shape (2,), or several pairs (points, 2).
+
+        Returns
+        -------
+        float, ndarray or None
+            A number for one pair, and else shape (points,). None where there is no formula, and
+            for d > 2.
+
+        Examples
+        --------
+        >>> import stdfsim
+        >>> model = stdfsim.make_model("logistic", s=1)
+        >>> float(model.joint_survival([0.1, 0.2]).round(9))
+        0.02
         """
         shares = as_points(p, 2, "p")
         if (shares > 1).any():
@@ -91,6 +183,9 @@ class Model(Component):
         both[inner] = np.clip(values, 0, both[inner])
         return both[0] if np.ndim(p) == 1 else both
 
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
+        raise NotImplementedError
+
     @abstractmethod
     def _stdf(self, x: Floats) -> Floats: ...
 
@@ -101,13 +196,17 @@ class Model(Component):
         """For p strictly between 0 and 1."""
         return None
 
-    def rarities(self, data: Floats) -> Floats:
-        """The chance that its column exceeds each value, where that has a closed form."""
+    def exceedance_probabilities(self, data: Floats) -> Floats:
+        """The probability that its column exceeds each value, where that has a closed form."""
         raise self._unknown("formula for its margins")
+
+    def rarities(self, data: Floats) -> Floats:
+        """The name that `exceedance_probabilities` had in release 2."""
+        return self.exceedance_probabilities(data)
 
     def margin_survival(self, levels: Floats) -> Floats:
         """P(X > levels[0]) and P(Y > levels[1]), for d = 2 and positive levels."""
-        return self.rarities(levels)
+        return self.exceedance_probabilities(levels)
 
     def failure_probability(self, levels: Floats) -> float:
         """The exact P(X > levels[0] or Y > levels[1]), for d = 2 and positive levels."""
@@ -122,6 +221,15 @@ class Model(Component):
     def _at(self, function: Callable[[Floats], Floats], x: ArrayLike) -> Floats:
         values = function(as_points(x, self.dimension))
         return values[0] if np.ndim(x) == 1 else values
+
+
+def _generator(rng: Any) -> np.random.Generator:
+    if hasattr(rng, "standard_exponential"):  # a RandomState too, whose samples must not change
+        return rng
+    with suppress(TypeError, ValueError):
+        if not isinstance(rng, bool):
+            return np.random.default_rng(rng)
+    raise InputError(f"rng must be a numpy Generator or a seed such as 1, not {shown(rng)}")
 
 
 MODELS: Registry[Model] = Registry("model")

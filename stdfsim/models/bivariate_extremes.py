@@ -1,4 +1,4 @@
-"""Bivariate extreme value laws, with the parameters that they have in R's evd."""
+"""Bivariate extreme value distributions, with the parameters that they have in R's evd."""
 
 from abc import abstractmethod
 from functools import partial
@@ -20,12 +20,12 @@ Shape = Annotated[Number, Field(ge=0.001, le=1e6)]
 
 @MODELS.register
 class NegativeLogistic(ExtremeValue):
-    """The negative logistic law: L = x + y − (x^−dep + y^−dep)^(−1/dep). ρ = −1."""
+    """The negative logistic model: L = x + y − (x^−dep + y^−dep)^(−1/dep). ρ = −1."""
 
     name = "negative_logistic"
     dep: Shape = Field(description="from independence near 0 to complete dependence as it grows")
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         def log_ratio(size: int) -> Floats:
             return np.log(np.expm1(rng.standard_exponential(size) / (1 + 1 / self.dep))) / self.dep
 
@@ -46,7 +46,7 @@ class _Asymmetric(ExtremeValue):
     def _log_ratio(own: float, other: float, rng: np.random.Generator, size: int) -> Floats:
         """Draws of the other column in the extremal function of one, as logarithms."""
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         first = partial(self._log_ratio, self.alpha, self.beta, rng)
         second = partial(self._log_ratio, self.beta, self.alpha, rng)
         return extremal_function_gumbels(first, n, rng, second).T
@@ -54,7 +54,7 @@ class _Asymmetric(ExtremeValue):
 
 @MODELS.register
 class Bilogistic(_Asymmetric):
-    """The bilogistic law, which is the logistic where α = β. ρ = −1."""
+    """The bilogistic distribution, which is the logistic where α = β. ρ = −1."""
 
     name = "bilogistic"
     alpha: Exponent = Field(description="α of the first column; dependence fades towards 1")
@@ -72,7 +72,7 @@ class Bilogistic(_Asymmetric):
 
 @MODELS.register
 class Dirichlet(_Asymmetric):
-    """The Dirichlet law of Coles and Tawn, which is symmetric where α = β. ρ = −1."""
+    """The Dirichlet distribution of Coles and Tawn, which is symmetric where α = β. ρ = −1."""
 
     name = "dirichlet"
     alpha: Shape = Field(description="α of the first column; dependence fades towards 0")

@@ -1,4 +1,4 @@
-"""The multivariate Pareto law of type II."""
+"""The multivariate Pareto distribution of type II."""
 
 import numpy as np
 from pydantic import Field
@@ -26,7 +26,11 @@ class ParetoII(Model):
     def rho(self) -> float:
         return -1 / self._index
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    @property
+    def eta(self) -> float:
+        return 1.0
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return (rng.standard_exponential((self.d, n)) / rng.standard_gamma(self._index, n)).T
 
     def _stdf(self, x: Floats) -> Floats:
@@ -41,7 +45,7 @@ class ParetoII(Model):
         excess = (rare / common) ** (1 / self._index) * -np.expm1(np.log(common) / self._index)
         return rare * np.exp(-self._index * np.log1p(excess))
 
-    def rarities(self, data: Floats) -> Floats:
+    def exceedance_probabilities(self, data: Floats) -> Floats:
         return (1 + np.maximum(data, 0)) ** -self._index
 
     def failure_probability(self, levels: Floats) -> float:

@@ -1,4 +1,4 @@
-"""Elliptical laws: a radius times a direction."""
+"""Elliptical distributions: a radius times a direction."""
 
 import warnings
 from abc import abstractmethod
@@ -62,7 +62,7 @@ class EllipticalLaw(Model):
 
     @abstractmethod
     def _level(self, p: float) -> float:
-        """The level that a column passes with a chance p below ½."""
+        """The level that a column exceeds with a probability p below ½."""
 
     def _correlate(self, z: Floats) -> Floats:
         """The (d, n) array times the correlations' symmetric root. It may be overwritten."""
@@ -128,6 +128,10 @@ class HeavyTailed(EllipticalLaw):
     def rho(self) -> float:
         return -2 / self._index
 
+    @property
+    def eta(self) -> float:
+        return 1.0
+
     def _shares(self, x: Floats, index: float) -> Floats:
         return extremal_t_shares(x, index, self._theta)
 
@@ -144,11 +148,13 @@ class HeavyTailed(EllipticalLaw):
 
 @MODELS.register
 class Elliptical(HeavyTailed):
-    """A bivariate elliptical law with a Burr radius: P(R > r) = (1 + r^(−ρ/γ))^(1/ρ)."""
+    """A bivariate elliptical distribution with a Burr radius: P(R > r) = (1 + r^(−ρ/γ))^(1/ρ)."""
 
     name = "elliptical"
     theta: Correlation = 0.5
-    radius: Annotated[Literal["burr"], ANY_CASE] = Field("burr", description="the radius's law")
+    radius: Annotated[Literal["burr"], ANY_CASE] = Field(
+        "burr", description="the radius's distribution"
+    )
     gamma: Number = Field(0.5, ge=1e-6, le=20, description="the radius's extreme value index γ")
     radius_rho: Number = Field(
         -1.0, alias="rho", ge=-100, lt=0, description="the radius's second-order parameter ρ"
@@ -170,7 +176,7 @@ class Elliptical(HeavyTailed):
     def rho(self) -> float:
         return self.radius_rho
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         angle = rng.uniform(0, 2 * np.pi, n)
         # R = (exp(y) − 1)^(−γ/ρ), in logarithms since exp(y) may overflow.
         y = -self.rho * rng.standard_exponential(n)
@@ -189,7 +195,7 @@ class Elliptical(HeavyTailed):
         def excess(log: float) -> float:
             return 2 * self._arc(np.exp(log), 0, np.pi / 2) - p
 
-        # A column passes a level less often than the radius, whose tail is below r^(−1/γ).
+        # A column exceeds a level less often than the radius, whose tail is below r^(−1/γ).
         ends = -700, min(-self.gamma * np.log(p), 700)
         # Far from the root an integral may miss its tolerance, but only its sign matters there.
         with warnings.catch_warnings(action="ignore", category=IntegrationWarning):

@@ -1,4 +1,4 @@
-"""Extreme value laws, F = exp(−L(e^−x)): Gumbel margins and ρ = −1."""
+"""Extreme value distributions, F = exp(−L(e^−x)): Gumbel margins and ρ = −1."""
 
 from abc import abstractmethod
 from typing import Annotated
@@ -27,6 +27,10 @@ class ExtremeValue(Model):
     def rho(self) -> float | None:
         return -1.0
 
+    @property
+    def eta(self) -> float | None:
+        return 1.0
+
     def _stdf(self, x: Floats) -> Floats:
         return self._shares(x).sum(axis=1)
 
@@ -39,7 +43,7 @@ class ExtremeValue(Model):
         deficit = np.maximum(x.sum(axis=1) - self._stdf(x), 0)
         return p.prod(axis=1) + (1 - p).prod(axis=1) * np.expm1(deficit)
 
-    def rarities(self, data: Floats) -> Floats:
+    def exceedance_probabilities(self, data: Floats) -> Floats:
         return -np.expm1(-np.exp(-data))
 
     def failure_probability(self, levels: Floats) -> float:
@@ -48,13 +52,17 @@ class ExtremeValue(Model):
 
 @MODELS.register
 class Logistic(ExtremeValue):
-    """The symmetric logistic law: L = (Σ x^(1/s))^s. ρ = −1."""
+    """The symmetric logistic distribution: L = (Σ x^(1/s))^s. ρ = −1."""
 
     name = "logistic"
     s: Dependence
     d: Dimension = 2
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    @property
+    def eta(self) -> float:
+        return 1.0 if self.s < 1 else 1 / self.d
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return logistic_gumbels(self.s, self.d, n, rng).T
 
     def _shares(self, x: Floats) -> Floats:
@@ -63,7 +71,7 @@ class Logistic(ExtremeValue):
 
 @MODELS.register
 class AsymmetricLogistic(ExtremeValue):
-    """The asymmetric logistic law: L = Σ (1 − ψ)·x + (Σ (ψ·x)^(1/s))^s. ρ = −1."""
+    """The asymmetric logistic distribution: L = Σ (1 − ψ)·x + (Σ (ψ·x)^(1/s))^s. ρ = −1."""
 
     name = "asymmetric_logistic"
     s: Dependence
@@ -75,7 +83,13 @@ class AsymmetricLogistic(ExtremeValue):
     def dimension(self) -> int:
         return len(self.psi)
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    @property
+    def eta(self) -> float:
+        """The columns with a weight are extreme together, and each of the others by itself."""
+        groups = self.psi.count(0) + any(self.psi) if self.s < 1 else len(self.psi)
+        return 1 / groups
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         psi = np.array(self.psi)[:, None]
         with np.errstate(divide="ignore"):
             joint = np.log(psi) + logistic_gumbels(self.s, len(psi), n, rng)
@@ -120,7 +134,14 @@ class MaxLinear(ExtremeValue):
         # With equal rows the columns are equal, and the copula is L itself.
         return None if np.allclose(self._loadings, self._loadings[0], atol=1e-14) else -1.0
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    @property
+    def eta(self) -> float | None:
+        """1 over the fewest factors that reach every column, if one or two do."""
+        missed = (self._loadings == 0).astype(float)
+        by_both = missed.T @ missed  # the columns that each pair of factors misses
+        return 1.0 if not by_both.diagonal().all() else None if by_both.all() else 0.5
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         data = np.full((self.dimension, n), -np.inf)
         with np.errstate(divide="ignore"):
             for logs in np.log(self._loadings).T:

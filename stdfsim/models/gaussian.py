@@ -1,4 +1,4 @@
-"""The normal law."""
+"""The normal distribution."""
 
 import numpy as np
 from pydantic import Field
@@ -11,7 +11,7 @@ from stdfsim.models.matrices import CorrelationMatrix
 
 @MODELS.register
 class Gaussian(EllipticalLaw):
-    """The normal law, whose extremes are independent: L = Σ x. ρ = 1 − 2/(1 + θ)."""
+    """The normal distribution, asymptotically independent: L = Σ x. ρ = 1 − 2/(1 + θ)."""
 
     name = "gaussian"
     theta: Correlation | None = Field(None, description="correlation θ of each pair")
@@ -25,7 +25,17 @@ class Gaussian(EllipticalLaw):
         theta = np.array(self._unequal)[pairs].max() if self._unequal else self._theta
         return float(1 - 2 / (1 + theta))
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    @property
+    def eta(self) -> float:
+        """1 / min z′Σ⁻¹z over z ≥ 1. Its dual is a least squares problem with weights ≥ 0."""
+        if not self._unequal:
+            return (1 + (self.dimension - 1) * self._theta) / self.dimension
+        from scipy.optimize import nnls
+
+        root = np.linalg.cholesky(np.array(self._unequal))
+        return float(1 / nnls(root.T, np.linalg.solve(root, np.ones(len(root))))[0].sum())
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return self._correlate(rng.standard_normal((self.dimension, n))).T
 
     def _stdf(self, x: Floats) -> Floats:
@@ -45,7 +55,7 @@ class Gaussian(EllipticalLaw):
 
         return float(-special.ndtri(p))
 
-    def rarities(self, data: Floats) -> Floats:
+    def exceedance_probabilities(self, data: Floats) -> Floats:
         from scipy import special
 
         return special.ndtr(-data)

@@ -1,4 +1,4 @@
-"""The law of Huser and Wadsworth (2019), which passes from independent extremes to dependent."""
+"""The model of Huser and Wadsworth (2019), from asymptotic independence to dependence."""
 
 from functools import lru_cache
 
@@ -22,7 +22,11 @@ class HuserWadsworth(Model):
     )
     theta: Number = Field(0.5, ge=-0.99, le=0.99, description="correlation θ of the normal copula")
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    @property
+    def eta(self) -> float:
+        return min(1.0, max(self.delta / (1 - self.delta), (1 + self.theta) / 2))
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         from scipy import special
 
         own = -special.log_ndtr(-Gaussian(theta=self.theta).sample(n, rng))
@@ -46,7 +50,7 @@ class HuserWadsworth(Model):
         below = special.ndtr((second - self.theta * first) / np.sqrt(1 - self.theta**2))
         return float(np.exp(-(1 - a) * start) * step * (nodes * np.exp(-nodes)) @ below)
 
-    def rarities(self, data: Floats) -> Floats:
+    def exceedance_probabilities(self, data: Floats) -> Floats:
         from scipy import special
 
         light, heavy = sorted([self.delta, 1 - self.delta])
@@ -59,12 +63,17 @@ class HuserWadsworth(Model):
 
 @lru_cache(maxsize=4096)
 def _both(model: HuserWadsworth, p: float, q: float) -> float:
-    """The normal copula's chance of both, averaged over the common term."""
+    """The normal copula's joint exceedance probability, averaged over the common term."""
     from scipy.integrate import quad
     from scipy.optimize import brentq
 
     def level(share: float) -> float:
-        return brentq(lambda u: model.rarities(u) - share, 0, 10 - 2 * np.log(share), xtol=1e-14)
+        return brentq(
+            lambda u: model.exceedance_probabilities(u) - share,
+            0,
+            10 - 2 * np.log(share),
+            xtol=1e-14,
+        )
 
     levels, normal = np.array([level(p), level(q)]), Gaussian(theta=model.theta)
 
@@ -72,7 +81,7 @@ def _both(model: HuserWadsworth, p: float, q: float) -> float:
         left = np.maximum(levels - model.delta * common, 0) / (1 - model.delta)
         return float(np.exp(-common) * np.asarray(normal.joint_survival(np.exp(-left))))
 
-    # From these values on, the common term alone passes one level, and then both.
+    # From these values on, the common term alone exceeds one level, and then both.
     one, both = np.sort(levels) / model.delta
     parts = [quad(given, *ends, epsabs=0, epsrel=1e-7)[0] for ends in ((0, one), (one, both))]
     return sum(parts) + float(np.exp(-both))

@@ -1,4 +1,4 @@
-"""The Hüsler–Reiss law."""
+"""The Hüsler–Reiss distribution."""
 
 from typing import Self
 
@@ -17,7 +17,7 @@ from stdfsim.settings import Number, Problem, SettingsError
 
 @MODELS.register
 class HuslerReiss(ExtremeValue):
-    """The Hüsler–Reiss law, whose pairs have L(1, 1) = 2·Φ(λ) = 2·Φ(√Γ/2). ρ = −1."""
+    """The Hüsler–Reiss distribution, whose pairs have L(1, 1) = 2·Φ(λ) = 2·Φ(√Γ/2). ρ = −1."""
 
     name = "husler_reiss"
     lam: Number | None = Field(
@@ -41,7 +41,7 @@ class HuslerReiss(ExtremeValue):
         """Of the first two columns."""
         return self.variogram[0][1] ** 0.5 / 2 if self.variogram else self.lam or 0.0
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         def log_ratio(size: int) -> Floats:
             return rng.normal(-2 * self._lam**2, 2 * self._lam, size)
 

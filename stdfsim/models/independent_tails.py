@@ -1,4 +1,4 @@
-"""Dependent laws whose extremes come apart, so that L = Σ x. Margins are standard exponential."""
+"""Asymptotically independent distributions, with L = Σ x and standard exponential margins."""
 
 from itertools import combinations
 from typing import Annotated
@@ -17,7 +17,7 @@ class _IndependentTails(Model):
     def _stdf(self, x: Floats) -> Floats:
         return x.sum(axis=1)
 
-    def rarities(self, data: Floats) -> Floats:
+    def exceedance_probabilities(self, data: Floats) -> Floats:
         return np.exp(-np.maximum(data, 0))
 
 
@@ -29,14 +29,14 @@ def _closest_pair(model: Model) -> float:
 
 @MODELS.register
 class Inverted(_IndependentTails):
-    """A max-stable law turned over: P(X > x) = exp(−ℓ(x)), ℓ being its L. ρ = 1 − ℓ(1, 1)."""
+    """An inverted max-stable model: P(X > x) = exp(−ℓ(x)), ℓ being its L. ρ = 1 − ℓ(1, 1)."""
 
     name = "inverted"
     model: Annotated[Model, MODELS] = Field(description="a max-stable model, such as logistic")
 
     @field_validator("model")
     @classmethod
-    def _comes_apart(cls, model: Model) -> Model:
+    def _is_invertible(cls, model: Model) -> Model:
         if not isinstance(model, ExtremeValue):
             names = ", ".join(family.name for family in MODELS if issubclass(family, ExtremeValue))
             raise ValueError(f"should be max-stable: one of {names}")
@@ -52,7 +52,11 @@ class Inverted(_IndependentTails):
     def rho(self) -> float:
         return 1 - _closest_pair(self.model)
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    @property
+    def eta(self) -> float:
+        return 1 / float(self.model.stdf(np.ones(self.dimension)))
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return np.exp(-self.model.sample(n, rng))
 
     def _joint_survival(self, p: Floats) -> Floats:
@@ -66,6 +70,10 @@ class _Archimedean(_IndependentTails):
     def rho(self) -> float:
         return -1.0
 
+    @property
+    def eta(self) -> float:
+        return 1 / self.dimension
+
     def _second_order(self, x: Floats) -> Floats:
         return -(x[:, 1:] * x.cumsum(axis=1)[:, :-1]).sum(axis=1)
 
@@ -78,7 +86,7 @@ class Clayton(_Archimedean):
     theta: Number = Field(ge=0.001, le=1000, description="θ; Kendall's τ is θ/(θ + 2)")
     d: Dimension = 2
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         from scipy import special
 
         frailty = log_gamma(1 / self.theta, n, rng)
@@ -108,10 +116,10 @@ class Frank(_Archimedean):
             raise ValueError("should be at least 0.001 away from 0, which is independence")
         return theta
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         from scipy import special
 
-        # Both tails are alike, so the copula is also the law of the rarities u and v.
+        # Both tails are alike, so the copula is also that of the exceedance probabilities u and v.
         first = rng.standard_exponential(n)
         tilt = rng.logistic(size=n) + self.theta * np.exp(-first)
         v = (special.softplus(tilt) - special.softplus(tilt - self.theta)) / self.theta

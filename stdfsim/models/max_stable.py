@@ -65,7 +65,7 @@ def gumbel_vectors(
         while (higher := -np.log(arrivals) > maxima[j, rows]).any():
             rows, arrivals = rows[higher], arrivals[higher]
             functions = log_function(j, len(rows)) - np.log(arrivals)
-            # One that passes an earlier column's maximum has been drawn already.
+            # One that exceeds an earlier column's maximum has been drawn already.
             new = (functions[:j] < maxima[:j, rows]).all(axis=0)
             maxima[:, rows[new]] = np.maximum(maxima[:, rows[new]], functions[:, new])
             rows, arrivals = rows[~new], arrivals[~new]

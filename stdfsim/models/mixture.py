@@ -23,7 +23,7 @@ class Mixture(Model):
     @classmethod
     def _holds_the_tail(cls, model: Model) -> Model:
         if model.bounded:
-            raise ValueError("its margins end at 1 like the uniform law's, which would change L")
+            raise ValueError("its margins end at 1 like the uniform rows', which would change L")
         return model
 
     @property
@@ -34,7 +34,11 @@ class Mixture(Model):
     def rho(self) -> float | None:
         return self.model.rho
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    @property
+    def eta(self) -> float | None:
+        return self.model.eta
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         chosen = rng.random(n) < self.p
         data = rng.random((self.dimension, n)).T
         data[chosen] = self.model.sample(int(chosen.sum()), rng)
@@ -48,14 +52,14 @@ class Mixture(Model):
 
     def _joint_survival(self, p: Floats) -> Floats | None:
         try:
-            uniform = np.reshape([self._uniform_rarity(share) for share in p.flat], p.shape)
+            uniform = np.reshape([self._uniform_share(share) for share in p.flat], p.shape)
         except InputError:  # the model's margins are not known
             return None
         both = self.model.joint_survival(np.clip((p - (1 - self.p) * uniform) / self.p, 0, 1))
         return None if both is None else self.p * both + (1 - self.p) * uniform.prod(axis=1)
 
-    def _uniform_rarity(self, share: float) -> float:
-        """The share of the uniform rows above the level that this share of all rows passes."""
+    def _uniform_share(self, share: float) -> float:
+        """The share of the uniform rows above the level that this share of all rows exceeds."""
         from scipy.optimize import brentq
 
         def excess(level: float) -> float:
@@ -65,8 +69,10 @@ class Mixture(Model):
             return 0.0
         return 1.0 if excess(1e-15) <= 0 else 1 - brentq(excess, 1e-15, 1, xtol=1e-15)
 
-    def rarities(self, data: Floats) -> Floats:
-        return self.p * self.model.rarities(data) + (1 - self.p) * (1 - np.clip(data, 0, 1))
+    def exceedance_probabilities(self, data: Floats) -> Floats:
+        return self.p * self.model.exceedance_probabilities(data) + (1 - self.p) * (
+            1 - np.clip(data, 0, 1)
+        )
 
     def margin_survival(self, levels: Floats) -> Floats:
         uniform = 1 - np.minimum(levels, 1)

@@ -29,7 +29,7 @@ class Noisy(Model):
     @classmethod
     def _has_margins(cls, model: Model) -> Model:
         try:
-            model.rarities(np.ones(model.dimension))
+            model.exceedance_probabilities(np.ones(model.dimension))
         except InputError:
             raise ValueError("its margins have no formula that would make them Pareto") from None
         return model
@@ -45,8 +45,16 @@ class Noisy(Model):
     def dimension(self) -> int:
         return self.model.dimension
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
-        signal = 1 / self.model.rarities(self.model.sample(n, rng))
+    @property
+    def eta(self) -> float | None:
+        """The noise in one column and the model in the others give an η of at most 1/(1 + α)."""
+        eta, by_noise = self.model.eta, 1 / (1 + self.alpha)
+        if eta is None or eta >= by_noise:
+            return eta
+        return by_noise if self.dimension == 2 else None
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
+        signal = 1 / self.model.exceedance_probabilities(self.model.sample(n, rng))
         return signal + self.scale * rng.pareto(self.alpha, signal.shape)
 
     def _stdf(self, x: Floats) -> Floats:

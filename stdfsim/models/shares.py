@@ -40,7 +40,7 @@ def galambos_shares(x: Floats, alpha: float) -> Floats:
 
 
 def extremal_t_shares(x: Floats, nu: float, theta: float) -> Floats:
-    """Of the L of an elliptical law with tail index ν and all correlations θ."""
+    """Of the L of an elliptical distribution with tail index ν and all correlations θ."""
 
     def slope(log_ratios: Floats) -> float:
         bounds = (np.exp(log_ratios / nu) - theta) * np.sqrt((nu + 1) / (1 - theta**2))
@@ -122,7 +122,7 @@ def _shares(x: Floats, slope: Callable[[Floats], float]) -> Floats:
 
 
 def _gamma_nodes(shape: float) -> tuple[Floats, Floats]:
-    """Nodes and weights for a mean under the Gamma law: the trapezoid rule in its logarithm."""
+    """Nodes and weights for a mean over a Gamma variable: the trapezoid rule in its logarithm."""
     from scipy import special
 
     ends = special.gammaincinv(shape, 1e-17), special.gammainccinv(shape, 1e-17)

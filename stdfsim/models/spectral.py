@@ -1,4 +1,4 @@
-"""The L of laws that a matrix describes, by quasi-Monte Carlo on fixed points.
+"""The L of distributions that a matrix describes, by quasi-Monte Carlo on fixed points.
 
 With Y the extremal function of column j, L(x) = Σ_j x_j·E[max(x·Y) / Σ x·Y]. That ratio is
 bounded and continuous, so the error is far below that of the plain mean of max(x·Y).

@@ -1,4 +1,4 @@
-"""Student's t laws, with the Cauchy law among them."""
+"""Student's t distributions, with the Cauchy distribution among them."""
 
 from typing import Annotated, Literal
 
@@ -13,7 +13,7 @@ from stdfsim.settings import ANY_CASE, Number
 
 
 class _Student(HeavyTailed):
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         z = self._correlate(rng.standard_normal((self.dimension, n)))
         scale = rng.standard_gamma(self._index / 2, n)
         scale *= 2 / self._index
@@ -30,7 +30,7 @@ class _Student(HeavyTailed):
         # SciPy gives up on a huge level without a word.
         return level if abs(special.stdtr(self._index, -level) / p - 1) < 1e-6 else np.inf
 
-    def rarities(self, data: Floats) -> Floats:
+    def exceedance_probabilities(self, data: Floats) -> Floats:
         from scipy import special
 
         return special.stdtr(self._index, -data)
@@ -38,7 +38,7 @@ class _Student(HeavyTailed):
 
 @MODELS.register
 class Student(_Student):
-    """Student's t law. ρ = −2/ν."""
+    """Student's t distribution. ρ = −2/ν."""
 
     name = "student"
     # With a heavier tail, samples overflow.
@@ -54,7 +54,7 @@ class Student(_Student):
 
 @MODELS.register
 class Cauchy(_Student):
-    """The bivariate Cauchy law, on the plane or folded on the positive quadrant. ρ = −2."""
+    """The bivariate Cauchy distribution, on the plane or folded on a quadrant. ρ = −2."""
 
     name = "cauchy"
     support: Annotated[Literal["plane", "quadrant"], ANY_CASE] = Field(
@@ -65,20 +65,20 @@ class Cauchy(_Student):
     def _index(self) -> float:
         return 1.0
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
-        data = super().sample(n, rng)
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
+        data = super()._sample(n, rng)
         return data if self.support == "plane" else np.abs(data)
 
     def _shares(self, x: Floats, index: float) -> Floats:
         shares = super()._shares(x, index)
-        # Folding makes each ∂L/∂x_j the chance that |T|, not T, is below its bound.
+        # Folding makes each ∂L/∂x_j the probability that |T|, not T, is below its bound.
         return shares if self.support == "plane" else 2 * shares - x
 
     def _joint_survival(self, p: Floats) -> Floats:
         joint = super()._joint_survival
         return joint(p) if self.support == "plane" else 4 * joint(p / 2)
 
-    def rarities(self, data: Floats) -> Floats:
+    def exceedance_probabilities(self, data: Floats) -> Floats:
         return np.minimum(np.arctan2(1, data) / np.pi * (1 if self.support == "plane" else 2), 1)
 
     def margin_survival(self, levels: Floats) -> Floats:

@@ -194,3 +194,28 @@ def _over_k(ranks, x, name, kappa=None, aggregate="median", steps=20, clip=True,
         ks = sorted({math.ceil(Fraction(kappa * step, steps)) for step in range(1, steps + 1)})
     values = _clipped(_OVER_K[name](ranks, direction, ks, **settings), direction, clip)
     return sum(x) * getattr(statistics, aggregate)([float(value) for value in values])
+
+
+def hill(ranks, k):
+    """Of η, from T = min_j n / rank_j."""
+    t = sorted((min(len(ranks) / r for r in row) for row in ranks), reverse=True)
+    return min(1, sum(math.log(value / t[k]) for value in t[:k]) / k)
+
+
+def wald_variance(ranks, x, k):
+    """Var Z_L(x), with L and its derivatives estimated at k. No coordinate of x may be 0."""
+    columns, slopes = range(len(x)), []
+    entries = [[int(r) / value for r, value in zip(row, x, strict=True)] for row in ranks]
+    for j in columns:
+        own = [row for row in entries if row[j] <= k]
+        first = [Fraction(1, row.count(row[j])) for row in own if row[j] == min(row)]
+        slopes.append(sum(first) / len(own) if own else 0)
+
+    def covariance(i, j):
+        return Fraction(sum(row[i] <= k and row[j] <= k for row in entries)) / k
+
+    return (
+        empirical(ranks, x, k)
+        - 2 * sum(slopes[j] * covariance(j, j) for j in columns)
+        + sum(slopes[i] * slopes[j] * covariance(i, j) for i in columns for j in columns)
+    )

@@ -1,4 +1,4 @@
-"""Each model's exact law, from its definition. It shares no code with the package."""
+"""Each model's exact distribution, from its definition. It shares no code with the package."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,20 +12,20 @@ from scipy.optimize import brentq
 from scipy.special import chdtrc, fdtrc, log_ndtr, ndtr
 
 mp = mpmath.mp.clone()
-mp.dps = 60
+mp.dps = 80
 
 
 @dataclass(frozen=True)
-class Law:
-    union: Callable  # levels ↦ P(X_j > levels[j] for some j); an infinite level is never passed
-    level: Callable  # p ↦ the level that any one column passes with probability p
+class Distribution:
+    union: Callable  # levels ↦ P(X_j > levels[j] for some j); an infinite level is never exceeded
+    level: Callable  # p ↦ the level that any one column exceeds with probability p
 
     def tail(self, x, t):
         """t·P(some column j is in its top x_j / t), which tends to L(x)."""
         return t * self.union([self.level(mp.mpf(v) / t) if v else np.inf for v in x])
 
 
-def law_of(name, **parameters):
+def distribution_of(name, **parameters):
     return globals()[name](**parameters)
 
 
@@ -34,7 +34,7 @@ def _logistic_stdf(x, s):
 
 
 def _extreme_value(stdf):
-    return Law(
+    return Distribution(
         lambda levels: 1 - mp.exp(-stdf([mp.exp(-level) for level in levels])),
         lambda p: -mp.log(-mp.log(1 - p)),
     )
@@ -127,7 +127,7 @@ def dirichlet(alpha, beta):
 
 
 def _exponential(copula):
-    return Law(
+    return Distribution(
         lambda levels: 1 - copula([1 - mp.exp(-level) for level in levels]), lambda p: -mp.log(p)
     )
 
@@ -143,29 +143,29 @@ def frank(theta):
 
 
 def inverted(model):
-    """X = exp(−G) passes its levels where G stays below theirs."""
-    inner = law_of(**model)
+    """X = exp(−G) exceeds its levels where G stays below theirs."""
+    inner = distribution_of(**model)
 
     def union(levels):
-        # Inclusion and exclusion. A column that is left out gets a level that G never passes.
+        # Inclusion and exclusion. A column that is left out gets a level that G never exceeds.
         choices = [[np.inf] + [-mp.log(level)] * (level < np.inf) for level in levels]
         return 1 + sum(
             (-1) ** sum(v < np.inf for v in chosen) * inner.union(chosen)
             for chosen in product(*choices)
         )
 
-    return Law(union, lambda p: -mp.log(p))
+    return Distribution(union, lambda p: -mp.log(p))
 
 
 def _solved(union, highest):
-    """The law with that union, whose levels are found numerically."""
-    return Law(
+    """The distribution with that union, whose levels are found numerically."""
+    return Distribution(
         union, cache(lambda p: brentq(lambda v: union([v, np.inf]) / float(p) - 1, 0, highest))
     )
 
 
 def huser_wadsworth(delta, theta=0.5):
-    """The chance that the common term is large enough, as a mean over a grid of normal pairs."""
+    """P(the common term is large enough), as a mean over a grid of normal pairs."""
     grid = np.linspace(-8, 8, 401)
     first, other = np.meshgrid(grid, grid + 0.013)
     weights = np.exp(-(first**2 + other**2) / 2)
@@ -198,7 +198,7 @@ def noisy(model, alpha=2.0, scale=1.0):
     nodes, weights = np.polynomial.legendre.leggauss(200)
 
     def below(level):
-        """The chances that the signal stays below what the noise leaves, and their weights."""
+        """P(the signal stays below what the noise leaves) at each node, and its weight."""
         if level == np.inf:
             return np.ones(1), np.ones(1)
         reach = np.log1p(max(level - 1, 1e-6) / scale)
@@ -220,7 +220,7 @@ def archimax(generator="logistic", s=0.5, d=2):
             return 1 - 1 / (1 + (x[0] ** 2 + x[1] ** 2 + x[0] * x[1]) / (sum(x) or 1))
         return 1 - 1 / (1 + _logistic_stdf(x, s))
 
-    return Law(union, lambda p: 1 - p)
+    return Distribution(union, lambda p: 1 - p)
 
 
 def bpii(beta, d=2):
@@ -230,16 +230,16 @@ def bpii(beta, d=2):
             signs_and_sums += [(-sign, total + max(level, 0)) for sign, total in signs_and_sums]
         return sum(sign * total ** (2 - mp.mpf(beta)) for sign, total in signs_and_sums[1:])
 
-    return Law(union, lambda p: p ** (1 / (2 - mp.mpf(beta))) - 1)
+    return Distribution(union, lambda p: p ** (1 / (2 - mp.mpf(beta))) - 1)
 
 
 def mixture(p, model):
-    inner = law_of(**model)
+    inner = distribution_of(**model)
 
     def union(levels):
         return p * inner.union(levels) + (1 - p) * (1 - mp.fprod(min(max(v, 0), 1) for v in levels))
 
-    return Law(union, lambda share: inner.level(share / p))  # for levels above 1
+    return Distribution(union, lambda share: inner.level(share / p))  # for levels above 1
 
 
 def _sphere(d):
@@ -258,7 +258,7 @@ def _elliptical(radius_survival, theta, d, fold=False):
     rays = np.linalg.cholesky(theta + (1 - theta) * np.eye(d)) @ _sphere(d)
     rays = abs(rays) if fold else rays
 
-    def passed(rays, levels):
+    def exceeded(rays, levels):
         radii = np.array(levels, float)[:, None] / rays
         leaves = np.where(rays > 0, radii, np.inf).min(axis=0).clip(0)
         enters = np.where(rays < 0, radii, 0).max(axis=0).clip(0, leaves)
@@ -272,7 +272,7 @@ def _elliptical(radius_survival, theta, d, fold=False):
         rising = rays[0, rays[0] > 0]
         return np.exp(brentq(excess, -5, 50, xtol=1e-15))
 
-    return Law(lambda levels: passed(rays, levels), level)
+    return Distribution(lambda levels: exceeded(rays, levels), level)
 
 
 def student(nu, theta=0.5, d=2, fold=False, correlation=None):

@@ -1,4 +1,4 @@
-"""The chance that both columns are in their tops, and the margins that `noisy` relies on."""
+"""The probability that both columns are in their tops, and the margins that `noisy` relies on."""
 
 import numpy as np
 import pytest
@@ -8,24 +8,24 @@ from scipy.stats import binom, kstest, rankdata
 import stdfsim
 from stdfsim.models import MODELS
 from tests.models import exact
-from tests.models.test_truth import BY_QUADRATURE, log_both_passed
+from tests.models.test_truth import BY_QUADRATURE, log_joint_survival
 
 
 @pytest.mark.parametrize(
     "entry", [e for e in exact.PAIRS if e["name"] != "gaussian"], ids=exact.label
 )
 def test_in_the_tail(entry):
-    model, law = MODELS.build(entry), exact.law_of(**entry)
+    model, distribution = MODELS.build(entry), exact.distribution_of(**entry)
     rough = entry["name"] in (*BY_QUADRATURE, "huser_wadsworth")
     p = [[0.01, 0.05], [1e-6, 1e-6], [1e-8, 3e-9], [1e-3, 1e-7]][: 2 if rough else None]
-    expected = [float(exact.mp.fsum(pair) - law.tail(pair, 1)) for pair in p]
+    expected = [float(exact.mp.fsum(pair) - distribution.tail(pair, 1)) for pair in p]
     assert_allclose(model.joint_survival(p), expected, rtol=1e-3 if rough else 1e-6)
 
 
 @pytest.mark.parametrize("theta", [-0.9, -0.3, 0.7, 0.99])
 def test_gaussian_where_it_is_tiny(theta):
     p = [[1e-6, 1e-6], [1e-12, 1e-9], [1e-7, 0.7], [0.5, 1e-4]]
-    expected = [np.exp(log_both_passed(*sorted(pair), theta)) for pair in p]
+    expected = [np.exp(log_joint_survival(*sorted(pair), theta)) for pair in p]
     values = stdfsim.make_model("gaussian", theta=theta).joint_survival(p)
     assert_allclose(values, expected, rtol=1e-6)
 
@@ -55,15 +55,15 @@ def test_shapes_and_refusals():
 @pytest.mark.parametrize(
     "entry", [e for e in exact.MODELS if e["name"] not in ("elliptical", "noisy")], ids=exact.label
 )
-def test_rarities_are_uniform(entry):
+def test_exceedance_probabilities_are_uniform(entry):
     model = MODELS.build(entry)
-    rarities = model.rarities(model.sample(5000, np.random.default_rng(4)))
-    assert kstest(rarities[:, -1], "uniform", method="asymp").pvalue > 1e-4
+    p = model.exceedance_probabilities(model.sample(5000, np.random.default_rng(4)))
+    assert kstest(p[:, -1], "uniform", method="asymp").pvalue > 1e-4
 
 
 @pytest.mark.filterwarnings("error")
 def test_the_heaviest_tails():
-    """Far out, the chance of both is what L says. Past the largest floats it is refused."""
+    """Far out, the joint probability is what L says. Past the largest floats it is refused."""
     for entry in ({"name": "student", "nu": 0.1}, {"name": "elliptical", "gamma": 20, "rho": -100}):
         model = MODELS.build(entry)
         assert model.joint_survival([1e-6, 3e-6]) * 1e6 == pytest.approx(4 - model.stdf([1, 3]))

@@ -61,3 +61,18 @@ def test_bad_parameters(name, parameters, cause):
 def test_bad_points(x, cause):
     with pytest.raises(stdfsim.InputError, match=cause):
         stdfsim.make_model("cauchy").stdf(x)
+
+
+def test_a_sample_takes_a_seed():
+    model = stdfsim.make_model("cauchy", support="quadrant")
+    assert_array_equal(model.sample(5, 7), model.sample(np.int64(5), np.random.default_rng(7)))
+    assert model.sample(5, np.random.RandomState(7)).shape == (5, 2)
+    assert (model.sample(5) != model.sample(5)).all()
+
+
+@pytest.mark.parametrize(
+    ("n", "rng"), [(1e3, 1), (-1, 1), (True, 1), ("5", 1), (5, -1), (5, 1.5), (5, "a"), (5, True)]
+)
+def test_bad_arguments_of_a_sample(n, rng):
+    with pytest.raises(stdfsim.InputError, match=r"^(n|rng) must be"):
+        stdfsim.make_model("cauchy").sample(n, rng)

@@ -14,8 +14,10 @@ from tests.models.test_truth import points_for
 
 def test_l_in_three_dimensions():
     x, student = points_for(3), exact.MATRICES[0]
-    law = exact.law_of(**student)
-    assert_allclose(MODELS.build(student).stdf(x), [law.tail(p, 1e8) for p in x], rtol=1e-4)
+    distribution = exact.distribution_of(**student)
+    assert_allclose(
+        MODELS.build(student).stdf(x), [distribution.tail(p, 1e8) for p in x], rtol=1e-4
+    )
     expected = [exact.variogram_stdf(point, exact.VARIOGRAM) for point in x]
     model = make_model("husler_reiss", variogram=exact.VARIOGRAM)
     assert_allclose(model.stdf(x), expected, rtol=1e-5)

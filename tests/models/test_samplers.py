@@ -1,4 +1,4 @@
-"""Samples follow the exact laws."""
+"""Samples follow the exact distributions."""
 
 import numpy as np
 import pytest
@@ -11,14 +11,18 @@ N = 200_000
 
 
 def test_every_family_is_tested():
-    # A population's law is its table.
+    # A population's distribution is its table.
     families = {family.name for family in MODELS} - {"population"}
     assert {entry["name"] for entry in exact.MODELS} == families
 
 
 @pytest.mark.parametrize("entry", exact.MODELS, ids=exact.label)
 def test_margins_and_joint_law(entry):
-    model, law, rng = MODELS.build(entry), exact.law_of(**entry), np.random.default_rng(1)
+    model, distribution, rng = (
+        MODELS.build(entry),
+        exact.distribution_of(**entry),
+        np.random.default_rng(1),
+    )
     d, shares = model.dimension, [0.1, 0.5, 0.8, 0.95, 0.995]
     # The levels come from another sample, so that each count is binomial.
     steps = np.quantile(model.sample(5000, rng), shares)
@@ -26,7 +30,7 @@ def test_margins_and_joint_law(entry):
     data = model.sample(N, rng)
     assert data.shape == (N, d)
     for levels in [*alone, *np.outer(steps, np.ones(d)), *rng.choice(steps, (8, d))]:
-        low, high = binom.interval(1 - 1e-5, N, float(law.union(levels.tolist())))
+        low, high = binom.interval(1 - 1e-5, N, float(distribution.union(levels.tolist())))
         assert low <= np.any(levels[:, None] < data.T, axis=0).sum() <= high, levels
 
 

@@ -1,4 +1,4 @@
-"""Each model's L, ρ and M are the limits of its exact law."""
+"""Each model's L, ρ and M are the limits of its exact distribution."""
 
 from itertools import combinations
 
@@ -28,12 +28,12 @@ def points_for(d):
 
 @pytest.mark.parametrize("entry", WITH_M, ids=exact.label)
 def test_l_rho_and_m(entry):
-    model, law = MODELS.build(entry), exact.law_of(**entry)
+    model, distribution = MODELS.build(entry), exact.distribution_of(**entry)
     x = points_for(model.dimension)
     rough, error = (1e-5, 1e-3) if entry["name"] in BY_QUADRATURE else (1e-9, 1e-6)
     # The bias is about `rough` at t. Differences in t leave the error of a quadrature out.
     t = rough ** (1 / model.rho)
-    at_t, at_2t, at_4t = (np.array([law.tail(p, c * t) for p in x]) for c in (1, 2, 4))
+    at_t, at_2t, at_4t = (np.array([distribution.tail(p, c * t) for p in x]) for c in (1, 2, 4))
     assert_allclose(model.stdf(x), at_4t.astype(float), rtol=10 * rough)
 
     steps, next_steps = (at_t - at_2t).astype(float), (at_2t - at_4t).astype(float)
@@ -42,7 +42,7 @@ def test_l_rho_and_m(entry):
     assert_allclose(m / abs(m[0]), steps / abs(steps[0]), rtol=error, atol=error)
 
 
-def log_both_passed(p, q, theta):
+def log_joint_survival(p, q, theta):
     """log P(both normal columns are in their tops p and q), given the first one."""
     a, b = -special.ndtri([p, q])
 
@@ -61,7 +61,7 @@ def test_gaussian(entry):
 
     def log_bias(point, t):
         pairs = combinations(point[point > 0] / t, 2)
-        logs = [log_both_passed(p, q, entry["theta"]) for p, q in pairs]
+        logs = [log_joint_survival(p, q, entry["theta"]) for p, q in pairs]
         return np.log(t) + np.logaddexp.reduce(logs)
 
     logs = np.array([log_bias(point, 1e300) for point in x])
@@ -74,9 +74,9 @@ def test_gaussian(entry):
 
 @pytest.mark.parametrize("entry", named("inverted"), ids=exact.label)
 def test_inverted(entry):
-    model, law = MODELS.build(entry), exact.law_of(**entry)
+    model, distribution = MODELS.build(entry), exact.distribution_of(**entry)
     x = points_for(model.dimension)[2]
-    at_t, at_2t = (law.tail(x, t) - exact.mp.fsum(x) for t in (1e25, 2e25))
+    at_t, at_2t = (distribution.tail(x, t) - exact.mp.fsum(x) for t in (1e25, 2e25))
     assert model.stdf(x) == x.sum()
     assert abs(at_t) < 1e-6
     assert float(exact.mp.log(at_2t / at_t, 2)) == pytest.approx(model.rho, abs=1e-3)
@@ -84,14 +84,14 @@ def test_inverted(entry):
 
 @pytest.mark.parametrize("entry", [*named("noisy"), named("huser_wadsworth")[2]], ids=exact.label)
 def test_l_without_m(entry):
-    model, law = MODELS.build(entry), exact.law_of(**entry)
+    model, distribution = MODELS.build(entry), exact.distribution_of(**entry)
     x = points_for(2)[1:4]
-    assert_allclose(model.stdf(x), [law.tail(point, 1e8) for point in x], rtol=2e-4)
+    assert_allclose(model.stdf(x), [distribution.tail(point, 1e8) for point in x], rtol=2e-4)
 
 
 @pytest.mark.parametrize("delta", [0.35, 0.5, 0.6])
 def test_huser_wadsworth_on_both_sides_of_one_half(delta):
-    """At ½ the chance of both fades like 1/log p."""
+    """At ½ the probability of both fades like 1/log p."""
     model, p = stdfsim.make_model("huser_wadsworth", delta=delta), np.array([1e-60, 2e-60])
     deficit = model.joint_survival(p) / p[0]
     assert 3 - model.stdf([1, 2]) == pytest.approx(deficit, abs=0.04 if delta == 0.5 else 1e-6)
@@ -99,9 +99,11 @@ def test_huser_wadsworth_on_both_sides_of_one_half(delta):
 
 @pytest.mark.parametrize("entry", exact.PAIRS, ids=exact.label)
 def test_failure_probability_and_margins(entry):
-    model, law = MODELS.build(entry), exact.law_of(**entry)
+    model, distribution = MODELS.build(entry), exact.distribution_of(**entry)
     for a, b in [(0.9, 0.3), (0.95, 0.99), (2.0, 4.0)]:
-        expected = [float(law.union(levels)) for levels in ([a, b], [a, np.inf], [np.inf, b])]
+        expected = [
+            float(distribution.union(levels)) for levels in ([a, b], [a, np.inf], [np.inf, b])
+        ]
         levels = np.array([a, b])
         values = [model.failure_probability(levels), *model.margin_survival(levels)]
         assert_allclose(values, expected, rtol=1e-3 if "delta" in entry else 1e-5)

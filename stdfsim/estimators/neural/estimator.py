@@ -53,9 +53,9 @@ class Neural(Estimator):
         return self._posterior(sample).estimate(x)[None]
 
     def own_interval(
-        self, sample: Sample, x: Floats, level: float
+        self, sample: Sample, x: Floats, confidence: float
     ) -> tuple[Floats, Floats, Floats]:
-        lower, upper = self._posterior(sample).interval(x, level)
+        lower, upper = self._posterior(sample).interval(x, confidence)
         return self.evaluate(sample, x), lower[None], upper[None]
 
     def _posterior(self, sample: Sample) -> Posterior:

@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -17,8 +18,13 @@ def test_the_shipped_schema_is_current():
     assert json.loads(json.dumps(config_schema())) == SHIPPED, "run `make schema`"
 
 
+def test_no_bound_is_in_pydantics_spelling():
+    assert not re.search(r'"(ge|gt|le|lt|m(in|ax)_length)":', json.dumps(SHIPPED))
+
+
 def test_it_accepts_our_configs():
     configs = [YAML(typ="safe").load(path) for path in (STARTER, *bundled_studies().values())]
+    configs += [SOUND | {"estimand": e} for e in ("eta", {"parameter": "s"}, {"function": "a:b"})]
     for config in (SOUND, *configs):
         Draft7Validator(SHIPPED).validate(config)
 
@@ -31,6 +37,12 @@ def test_it_accepts_our_configs():
         {"model": {"name": "student", "nu": -1}},
         {"estimators": [{"name": "ring", "kapa": 5}]},
         {"metrics": ["l2"]},
+        {"n": 1},
+        {"estimators": {"name": "ring", "k_rho": 0}},
+        {"model": {"name": "husler_reiss", "lam": 101}},
+        {"timeout": 0},
+        {"estimand": "ete"},
+        {"estimators": {"name": "hill", "k": {"share": [0.1, 5]}}},
     ],
 )
 def test_it_refuses_mistakes(change):

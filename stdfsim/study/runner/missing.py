@@ -19,8 +19,12 @@ def missing_work(study: Study, revision: Revision, shard: Shard) -> list[Task]:
     cells = [(metric, estimator) for metric in metrics for estimator in metrics[metric].records]
     tasks = []
     for condition in range(len(study.conditions) if own else 0):
-        held = (revision.held.get((metric, condition), {}).get(label) for metric, label in cells)
-        edges = {cell: _edges(found, own) for cell, found in zip(cells, held, strict=True) if found}
+        held = defaultdict(list)
+        for metric in metrics:
+            for selection in revision.kept.get((metric, condition), ()):
+                for label, replicates in selection.kept.values():
+                    held[metric, label].append(replicates)
+        edges = {cell: _edges(found, own) for cell, found in held.items()}
         starts = np.unique(np.concatenate([[0], *edges.values()]))
         stored = {cell: np.searchsorted(at, starts, "right") % 2 for cell, at in edges.items()}
         runs = defaultdict(list)

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pyarrow as pa
 
-from stdfsim.arrays import Ints
+from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import explain
 from stdfsim.study.config.study import Condition, Study
-from stdfsim.study.store.arrow import array, numbers, words
+from stdfsim.study.store.parts import text_column
 
 _SHORTAGES = (errno.ENOSPC, errno.EDQUOT, errno.ENOMEM)
 
@@ -84,18 +84,20 @@ class Recorder:
         measured = self._measured[:count].reshape(-1, self._shape[1])
         del self._measured
         columns = {
-            "model": words([self._condition.model], np.zeros(size, np.int32)),
-            "n": array(np.full(size, self._condition.n, np.int64)),
-            "replicate": array(np.repeat(replicates.astype(np.int64), self.rows)),
-            "estimator": words(self._labels, np.tile(self._estimator.astype(np.int32), count)),
-            "k": numbers(np.tile(self._k, count)),
+            "model": text_column([self._condition.model], np.zeros(size, np.int32)),
+            "n": pa.array(np.full(size, self._condition.n, np.int64)),
+            "replicate": pa.array(np.repeat(replicates.astype(np.int64), self.rows)),
+            "estimator": text_column(
+                self._labels, np.tile(self._estimator.astype(np.int32), count)
+            ),
+            "k": _numbers(np.tile(self._k, count)),
         }
         if (key := self._metric.key) and (keys := self._target.keys):
             index = np.tile(np.arange(len(keys), dtype=np.int32), size // len(keys))
             text = isinstance(keys[0], str)
-            columns[key] = words(keys, index) if text else numbers(np.array(keys)[index])
+            columns[key] = text_column(keys, index) if text else _numbers(np.array(keys)[index])
         for name, values in self._metric.columns(measured, self._target).items():
-            columns[name] = numbers(values)
+            columns[name] = _numbers(values)
         return pa.table(columns | {"error": self._error_column(count)})
 
     def _error_column(self, count: int) -> pa.Array:
@@ -106,4 +108,10 @@ class Recorder:
         for place, text in self.errors.items():
             codes[place] = texts[text]
         index = codes[:, self._estimator].ravel()
-        return words(list(texts), index, index >= 0)
+        return text_column(list(texts), index)
+
+
+def _numbers(values: Floats) -> pa.Array:
+    """With null for what is not finite."""
+    undefined = ~np.isfinite(flat := values.ravel())
+    return pa.array(flat, pa.float64(), mask=undefined if undefined.any() else None)

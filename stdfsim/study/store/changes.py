@@ -1,11 +1,12 @@
 """In words: the stored entries that a config no longer has."""
 
 from collections.abc import Iterator
+from pathlib import PurePath
 from typing import Any
 
 from stdfsim.settings import shown
 from stdfsim.study.config.study import KINDS
-from stdfsim.study.store.manifest import FORMAT_VERSION, Manifest
+from stdfsim.study.store.manifest import Manifest
 
 
 def changes(old: Manifest, new: Manifest) -> list[str]:
@@ -21,7 +22,7 @@ def _of_entries(kind: str, old: Manifest, new: Manifest) -> Iterator[str]:
     gone = [label for label, entry in before.items() if entry.id not in new_ids]
     added = [label for label, entry in after.items() if entry.id not in old_ids]
     successors = {label: label for label in gone if label in added}
-    old_specs, new_specs = _specs(old, kind), _specs(new, kind)
+    old_specs, new_specs = old.specs(kind), new.specs(kind)
     for label in gone:
         if label not in successors:  # a default label changes with the settings that it shows
             family = _family(old_specs[label])
@@ -34,7 +35,7 @@ def _of_entries(kind: str, old: Manifest, new: Manifest) -> Iterator[str]:
             continue
         found = [
             *_of_settings(name, old_specs[label], new_specs[heir]),
-            *_of_code(name, before[label].definition, after[heir].definition, old.format_version),
+            *_of_code(name, before[label].definition, after[heir].definition, old),
             *_of_estimand(before[label].definition, after[heir].definition, old, new),
         ]
         yield from found or [f"{name}: its contents have changed"]
@@ -49,13 +50,7 @@ def _of_estimand(
         if was != now:
             yield f"estimand: was {shown(was)}, now {shown(now)}"
         else:
-            yield from _of_code("estimand", before["estimand"], after["estimand"], FORMAT_VERSION)
-
-
-def _specs(manifest: Manifest, kind: str) -> dict[str, dict[str, Any]]:
-    config = manifest.config
-    specs = [config["data"]] if kind == "models" and "data" in config else config[kind]
-    return {spec["label"]: {k: v for k, v in spec.items() if k != "label"} for spec in specs}
+            yield from _of_code("estimand", before["estimand"], after["estimand"], old)
 
 
 def _family(spec: dict[str, Any]) -> Any:
@@ -75,15 +70,15 @@ def _of_settings(name: str, old: Any, new: Any) -> Iterator[str]:
         yield f"{name}: was {was}, now {now}"
 
 
-def _of_code(name: str, old: dict[str, Any], new: dict[str, Any], version: int) -> Iterator[str]:
+def _of_code(
+    name: str, old: dict[str, Any], new: dict[str, Any], stored: Manifest
+) -> Iterator[str]:
     before, after = old.get("code"), new.get("code")
-    if not (before and after) or before == after:
-        return
-    if version == 1:
-        yield (
-            f"{name}: {', '.join(before)} has changed. Format 1 knows it only by its bytes, so "
-            "even a comment counts: run the study once with the file as it was"
-        )
-    else:
+    # A `version` stands in for the code, and is told with the settings.
+    if before and after and ("version" in before) == ("version" in after):
         files = [file for file in before | after if before.get(file) != after.get(file)]
-        yield f"{name}: the code of {', '.join(files)} has changed"
+        edited = [file for file in files if file in before and file in after]
+        if files := [file for file in edited or files if file != "version"]:
+            is_code = all(PurePath(file).suffix.lower() in ("", ".py", ".r") for file in files)
+            subject = "the code of " * is_code + ", ".join(files)
+            yield f"{name}: {subject} has changed{stored.note_on_code}"

@@ -8,6 +8,7 @@ happened. Once it does, readers see the folder as planned, and the next run carr
 import json
 import os
 import shutil
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -53,7 +54,8 @@ class Plan(NamedTuple):
 class Replacement:
     """Use it under the gate, and after `finish_replacement`."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, confirm_lock: Callable[[], None]) -> None:
+        self._confirm_lock = confirm_lock
         self._folder, self._stage = folder, folder / _STAGE
         self._removed: set[Path] = set()
         self._added: list[Path] = []
@@ -62,6 +64,7 @@ class Replacement:
         self._removed.add(path)
 
     def add(self, path: Path, content: bytes) -> None:
+        self._confirm_lock()
         self._stage.mkdir(exist_ok=True)
         _write(self._stage / str(len(self._added)), content)
         self._added.append(path)
@@ -70,6 +73,7 @@ class Replacement:
         return self
 
     def __exit__(self, failure: object, *_: object) -> None:
+        self._confirm_lock()  # or else the stage is another run's
         if failure:
             shutil.rmtree(self._stage, ignore_errors=True)
         elif self._removed or self._added:

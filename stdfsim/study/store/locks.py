@@ -2,7 +2,7 @@
 
 The system frees the flock of a process that dies. Where there is no flock a lease stands in: a file
 that its holder keeps touching. It is free at once if the holder died on this machine, and else once
-it has lain untouched for _LEASE_SECONDS.
+it has lain untouched for _LEASE_SECONDS. So a run that was suspended may have lost it.
 """
 
 import errno
@@ -13,16 +13,16 @@ from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, SoftFileLease, Timeout
 
+from stdfsim.errors import RunError
 from stdfsim.study.store.shards import Shard
 
-# 524 is ENOTSUPP, which Linux means to keep to itself but some network file systems give.
-_NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, 524)
 _LEASE_SECONDS, _TOUCH_SECONDS = 60, 1
 
 
 class Locks:
     def __init__(self, work: Path) -> None:
         self._work, self._leases = work, False
+        self._taken: list[BaseFileLock] = []
 
     @contextmanager
     def gate(self) -> Iterator[None]:
@@ -31,7 +31,14 @@ class Locks:
             lock = self._lock("gate")
             lock.acquire()
         except OSError as error:
-            if error.errno not in _NO_FLOCK:
+            # ENOTSUP is macOS's. 524 is ENOTSUPP, which some network file systems give on Linux.
+            if error.errno not in (
+                errno.ENOSYS,
+                errno.ENOLCK,
+                errno.EOPNOTSUPP,
+                errno.ENOTSUP,
+                524,
+            ):
                 raise
             self._leases = True
             lock = self._lock("gate")
@@ -53,8 +60,23 @@ class Locks:
         lock.acquire()
         return lock
 
+    def are_held(self) -> bool:
+        """Asks the files, since after a suspension the thread that would notice may be late."""
+        leases = (lock for lock in self._taken if isinstance(lock, SoftFileLease) and lock.token)
+        return all((owner := lease.owner) and owner.token == lease.token for lease in leases)
+
+    def confirm(self) -> None:
+        """Before each write."""
+        if not self.are_held():
+            raise RunError(
+                f"{self._work.parent}: this run has lost its lock, as when it is suspended and "
+                "another run takes over, so it stops. What is stored is whole, and the same "
+                "command goes on from there."
+            )
+
     def _lock(self, name: str) -> BaseFileLock:
-        return _lock_at(self._work / f"{name}.{'lease' if self._leases else 'lock'}")
+        self._taken.append(_lock_at(self._work / f"{name}.{'lease' if self._leases else 'lock'}"))
+        return self._taken[-1]
 
 
 def _lock_at(path: Path) -> BaseFileLock:

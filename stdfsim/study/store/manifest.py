@@ -3,18 +3,20 @@
 import json
 import platform
 from functools import cached_property
-from pathlib import Path
-from typing import Any
+from importlib.metadata import version
+from typing import Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict
 
 import stdfsim
-from stdfsim.errors import InputError
+from stdfsim.limits import MAX_REPLICATES
 from stdfsim.study.config.study import KINDS, Condition, Study, identities
-from stdfsim.study.store.parts import Stamp
+from stdfsim.study.identity import digest
+from stdfsim.study.store.parts import Part, Stamp
 
 FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
+_OWN = "own-"
 
 
 class Defined(BaseModel):
@@ -27,36 +29,15 @@ class Defined(BaseModel):
     records: dict[str, str] = {}  # of a metric: the ids of its estimators, by label
 
 
-class _Common(BaseModel):
+class Manifest(BaseModel):
+    """Of the present format. That of an earlier one is a subclass."""
+
     model_config = ConfigDict(defer_build=True)
+    note_on_code: ClassVar[str] = ""  # said after a change to users' code
 
     format_version: int
     config: dict[str, Any]
     versions: dict[str, str]
-
-    @field_validator("config")
-    @classmethod
-    def _whole(cls, config: dict[str, Any]) -> dict[str, Any]:
-        kinds = {"name": str, "replicates": int, "seed": int, "estimators": list, "metrics": list}
-        for key, kind in kinds.items():
-            if not isinstance(config.get(key), kind):
-                raise ValueError(f"{key} is missing")
-        return config
-
-
-class Manifest1(_Common):
-    """Of format 1, in which a part knows only its whole config and its position there."""
-
-    sources: dict[str, str]
-    fingerprint: str
-    cells: list[dict[str, Any]]
-
-    @cached_property
-    def conditions(self) -> list[Condition]:
-        return [Condition(cell["model"], cell["n"], cell["d"]) for cell in self.cells]
-
-
-class Manifest(_Common):
     entries: dict[str, dict[str, Defined]]  # for each of KINDS, by label
     conditions: list[Condition]
 
@@ -87,6 +68,54 @@ class Manifest(_Common):
             conditions=list(study.conditions),
         )
 
+    @classmethod
+    def decode(cls, content: dict[str, Any]) -> "Manifest":
+        """Raises ValueError, LookupError or TypeError for what no run has written."""
+        # Release 0.2 wrote no checksum, so the parts of the manifest are also compared.
+        if "checksum" in content and content["checksum"] != _checksum(content):
+            raise ValueError("its checksum does not match")
+        manifest = cls.model_validate(content)
+        if not manifest._is_consistent():
+            raise ValueError("it contradicts itself")
+        return manifest
+
+    def _is_consistent(self) -> bool:
+        config, entries = self.config, self.entries
+        types = {"name": str, "description": str, "replicates": int, "seed": int}
+        pairs = [(model, n) for model, n, _ in self.conditions]
+        sizes = [pairs[0][1]] if "data" in config else config["n"]
+        of_study = {label: entry.id for label, entry in entries["estimators"].items()}
+        return (
+            all(type(config[key]) is kind for key, kind in types.items())
+            and 1 <= config["replicates"] <= MAX_REPLICATES
+            and all(list(self.specs(kind)) == list(entries[kind]) != [] for kind in KINDS)
+            and pairs == [(model, n) for model in entries["models"] for n in sizes]
+            and all(
+                name == of_study.get(label) or name.startswith(_OWN)
+                for metric in entries["metrics"].values()
+                for label, name in metric.records.items()
+            )
+        )
+
+    def specs(self, kind: str) -> dict[str, dict[str, Any]]:
+        """The settings of the config's entries of one of KINDS, by label."""
+        config = self.config
+        specs = [config["data"]] if kind == "models" and "data" in config else config[kind]
+        return {spec["label"]: {k: spec[k] for k in spec if k != "label"} for spec in specs}
+
+    def against(self, study: Study) -> "Manifest":
+        """With ids that can be compared with those of the study's own manifest."""
+        return self
+
+    @property
+    def false_intervals(self) -> frozenset[str]:
+        """The estimators whose stored intervals are not their own, and are read as null."""
+        return frozenset()
+
+    def part(self, part: Part, metric: str) -> Part:
+        """A file in the metric's folder, as a part of the present format."""
+        return part
+
     def stamp(self, metric: str, condition: int) -> Stamp:
         """For the rows of all of the metric's estimators."""
         model, n, _ = self.conditions[condition]
@@ -111,36 +140,23 @@ class Manifest(_Common):
         return {(models[model].id, n): i for i, (model, n, _) in enumerate(self.conditions)}
 
     def encode(self) -> bytes:
-        content = self.model_dump() | {"versions": self.versions or _versions()}
+        # As it will be read, with text for the keys of a user's settings.
+        content = json.loads(json.dumps(self.model_dump()))
+        content |= {"versions": self.versions or _versions(), "checksum": _checksum(content)}
         return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode()
 
 
 def own_id(position: int) -> str:
     """Of an estimator that a metric brings, and that the metric's definition so defines."""
-    return f"own-{position}"
+    return f"{_OWN}{position}"
 
 
-def read_manifest(path: Path) -> Manifest | Manifest1:
-    try:
-        content = json.loads(path.read_bytes())
-        found = content.get("format_version") if isinstance(content, dict) else None
-        if isinstance(found, int) and found > FORMAT_VERSION:
-            raise InputError(f"{path}: format {found} needs a later stdfsim; upgrade it")
-        return (Manifest1 if found == 1 else Manifest).model_validate(content)
-    except FileNotFoundError:
-        raise
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except (ValidationError, json.JSONDecodeError, UnicodeDecodeError):
-        raise InputError(
-            f"{path}: damaged, or not written by stdfsim. Move it away and run the study "
-            "again, which writes a new one and keeps the stored rows. For a study of format 1, "
-            "do that with stdfsim 0.1."
-        ) from None
+def _checksum(content: dict[str, Any]) -> str:
+    """Of all that bears on what the rows mean."""
+    config = {**content["config"], "name": None, "description": None}
+    return digest([config, content["entries"], content["conditions"]])[:16]
 
 
 def _versions() -> dict[str, str]:
-    from importlib.metadata import version
-
     libraries = {name: version(name) for name in ("numpy", "scipy", "numba", "pyarrow")}
     return {"stdfsim": stdfsim.__version__, "python": platform.python_version()} | libraries

@@ -1,21 +1,28 @@
 """One new part from the rows of others: merged, relabelled, or with some left out."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from stdfsim.study.store import arrow
-from stdfsim.study.store.parts import PART_ROWS, Part, Replicates, Runs, Stamp, encode, indices
+from stdfsim.study.store.parts import (
+    PART_ROWS,
+    Part,
+    Replicates,
+    Runs,
+    Stamp,
+    encode,
+    indices,
+    text_column,
+)
 
 
 class Selection(NamedTuple):
     part: Part
     # For each estimator that stays, by its label in the part: its new label, and its replicates.
     kept: dict[str, tuple[str, Replicates]]
-    # The estimators, by their label in the part, whose intervals are to be undefined.
-    without_interval: frozenset[str] = frozenset()
 
     @classmethod
     def whole(cls, part: Part) -> "Selection":
@@ -35,20 +42,25 @@ def pack(selections: Sequence[Selection], stamp: Stamp) -> bytes:
     runs = Runs.of(table)
     key = runs.replicate * len(labels) + runs.estimator
     if (np.diff(key) < 0).any():
-        table = table.take(arrow.array(np.argsort(key.repeat(runs.length), kind="stable")))
-    return encode(table, stamp, labels)
+        table = table.take(np.argsort(key.repeat(runs.length), kind="stable"))
+    return encode(table, stamp, labels, in_order[0].part.libraries)
 
 
 def in_bundles(selections: Iterable[Selection]) -> Iterator[list[Selection]]:
-    """In the order of their replicates, with just enough in each for a full part."""
-    bundle, rows = [], 0
-    for selection in sorted(selections, key=lambda selection: selection.first):
-        bundle.append(selection)
-        if (rows := rows + selection.part.rows) >= PART_ROWS:
+    """In the order of their replicates, with just enough in each for a full part.
+
+    A bundle is of one set of libraries, so that its part can name them.
+    """
+    in_order = sorted(selections, key=lambda each: (each.part.libraries, each.first))
+    for _, alike in groupby(in_order, lambda each: each.part.libraries):
+        bundle, rows = [], 0
+        for selection in alike:
+            bundle.append(selection)
+            if (rows := rows + selection.part.rows) >= PART_ROWS:
+                yield bundle
+                bundle, rows = [], 0
+        if bundle:
             yield bundle
-            bundle, rows = [], 0
-    if bundle:
-        yield bundle
 
 
 def _selected(selection: Selection, model: str, labels: list[str]) -> pa.Table:
@@ -62,13 +74,8 @@ def _selected(selection: Selection, model: str, labels: list[str]) -> pa.Table:
             position[stays] = labels.index(label)
     position = position.repeat(runs.length)
     changed = {
-        "model": arrow.words([model], np.zeros(len(table), np.int32)),
-        "estimator": arrow.words(labels, np.maximum(position, 0)),
+        "model": text_column([model], np.zeros(len(table), np.int32)),
+        "estimator": text_column(labels, position),
     }
-    if selection.without_interval and "covered" in table.column_names:
-        blank = np.isin(runs.labels, list(selection.without_interval))[runs.estimator]
-        for name in ("lower", "upper", "covered", "width"):
-            values = np.where(blank.repeat(runs.length), np.nan, arrow.as_numbers(table[name]))
-            changed[name] = arrow.numbers(values)
     table = pa.table({name: changed.get(name, table[name]) for name in table.column_names})
-    return table if position.min() >= 0 else table.take(arrow.array(np.flatnonzero(position >= 0)))
+    return table if position.min() >= 0 else table.filter(position >= 0)

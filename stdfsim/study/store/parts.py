@@ -1,7 +1,7 @@
 """Parts: the Parquet files of a metric's table.
 
 A part holds rows of one condition. Those of one replicate and estimator are all there, one after
-the other, or else none of them is. A part never changes, and its name is never used for another.
+the other, or else none of them is. A part never changes, and its name ends in its hash.
 """
 
 import hashlib
@@ -13,22 +13,24 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+import scipy
 
 from stdfsim.arrays import Ints
 from stdfsim.errors import InputError
-from stdfsim.study.store.arrow import as_numbers, as_words, is_valid
 
 # Smaller parts are merged until they have this many rows, which keeps parts few.
 PART_ROWS = 100_000
 REMEDY = "Delete this file and run the study again, which computes only what it held."
 
-NAME = re.compile(r"part-(\d{5})-\d{9}(-[0-9a-f]+)?\.parquet")
-_STAMP, _FINGERPRINT = b"stdfsim.cells", b"stdfsim.study"
+NAME = re.compile(r"part-(\d{5})-\d{9}(?:-([0-9a-f]{12})[0-9a-f]*)?\.parquet")
+# The libraries whose random numbers and special functions the rows depend on, in this process.
+LIBRARIES = f"NumPy {np.__version__} and SciPy {scipy.__version__}"
+_STAMP, _LIBRARIES = b"stdfsim.cells", b"stdfsim.libraries"
 # Columns with few different values. Estimates and errors do not compress.
 _REPETITIVE = ("model", "n", "replicate", "estimator", "k", "x", "t", "angle", "truth", "error")
 
@@ -58,7 +60,9 @@ class Runs(NamedTuple):
 
     @classmethod
     def of(cls, table: pa.Table) -> "Runs":
-        replicates, (labels, codes) = as_numbers(table["replicate"]), as_words(table["estimator"])
+        replicates = table["replicate"].to_numpy()
+        estimators = table["estimator"].unify_dictionaries().combine_chunks()
+        labels, codes = estimators.dictionary.to_pylist(), estimators.indices.to_numpy()
         changes = (replicates[1:] != replicates[:-1]) | (codes[1:] != codes[:-1])
         start = np.concatenate([[0], np.flatnonzero(changes) + 1])
         return cls(
@@ -78,16 +82,29 @@ class VanishedError(InputError):
     """Another run has merged a part since it was listed."""
 
 
+class _Footer(NamedTuple):
+    notes: dict[bytes, bytes]
+    rows: int
+    columns: list[str]
+    has_errors: bool
+
+
 @dataclass(eq=False)
 class Part:
     path: Path
     content: bytes | None = None  # of one that is not yet a file of its own
+    hash: str | None = None  # from its name
+    outdated: ClassVar[bool] = False  # of an earlier format, so that a run writes it again
 
     @contextmanager
     def _reading(self) -> Iterator[pq.ParquetFile]:
         """Damage, found now or later, names the file."""
         try:
             with io.BytesIO(self.content) if self.content else self.path.open("rb") as file:
+                if self.hash:  # once: the pages have checksums of their own for later reads
+                    if not hashlib.file_digest(file, "sha256").hexdigest().startswith(self.hash):
+                        raise ValueError("its hash is not the one in its name")
+                    self.hash = None
                 yield _open(file)
         except FileNotFoundError:
             raise VanishedError(f"{self.path}: a run is changing this study; try again") from None
@@ -96,29 +113,39 @@ class Part:
         except MemoryError:
             raise
         except (pa.ArrowException, OSError, LookupError, ValueError, TypeError) as error:
-            cause = " ".join(str(error).split())[:100]
-            raise InputError(f"{self.path}: this part is damaged ({cause}). {REMEDY}") from None
+            raise damaged(self.path, " ".join(str(error).split())[:100]) from None
 
     @cached_property
-    def _footer(self) -> tuple[Stamp | str, int, list[str], bool]:
+    def _footer(self) -> _Footer:
         with self._reading() as file:
-            notes = file.metadata.metadata or {}
-            fingerprint = notes.get(_FINGERPRINT, b"").decode()
-            stamp = Stamp(**json.loads(notes[_STAMP])) if _STAMP in notes else fingerprint
-            return stamp, file.metadata.num_rows, file.schema.names, _has_errors(file.metadata)
+            metadata = file.metadata
+            return _Footer(
+                metadata.metadata or {}, metadata.num_rows, file.schema.names, _has_errors(metadata)
+            )
 
     @property
-    def stamp(self) -> Stamp | str:
-        """In format 1, the fingerprint of its config."""
-        return self._footer[0]
+    def notes(self) -> dict[bytes, bytes]:
+        return self._footer.notes
+
+    @cached_property
+    def stamp(self) -> Stamp | None:
+        try:
+            return Stamp(**json.loads(self.notes[_STAMP])) if _STAMP in self.notes else None
+        except (ValueError, TypeError):
+            raise damaged(self.path, "it does not say what it holds") from None
+
+    @property
+    def libraries(self) -> str:
+        """The LIBRARIES that computed it. Empty if that was release 0.2 or an earlier one."""
+        return self.notes.get(_LIBRARIES, b"").decode()
 
     @property
     def rows(self) -> int:
-        return self._footer[1]
+        return self._footer.rows
 
     @property
     def columns(self) -> list[str]:
-        return self._footer[2]
+        return self._footer.columns
 
     def read(self, columns: Sequence[str] | None = None) -> pa.Table:
         """Text columns are dictionaries."""
@@ -148,23 +175,34 @@ class Part:
     @cached_property
     def failed(self) -> dict[str, Replicates]:
         """Those of `held` that have an error."""
-        if not self._footer[3]:
+        if not self._footer.has_errors:
             return {}
         runs = Runs.of(table := self.read(["replicate", "estimator", "error"]))
-        return runs.by_estimator(is_valid(table["error"])[runs.start])
+        return runs.by_estimator(table["error"].is_valid().to_numpy()[runs.start])
+
+
+def damaged(path: Path, cause: str) -> InputError:
+    return InputError(f"{path}: this part is damaged ({cause}). {REMEDY}")
 
 
 def part_name(condition: int, first_replicate: int, content: bytes) -> str:
-    """The numbers only sort the parts. The digest tells them apart, wherever they were written."""
+    """The numbers only sort the parts. The hash tells them apart, wherever they were written."""
     digest = hashlib.sha256(content).hexdigest()[:12]
     return f"part-{condition:05d}-{first_replicate:09d}-{digest}.parquet"
+
+
+def hash_in(name: str) -> str | None:
+    match = NAME.fullmatch(name)
+    return match[2] if match else None
 
 
 def list_parts(folder: Path) -> list[Path]:
     return [path for path in sorted(folder.glob("part-*")) if NAME.fullmatch(path.name)]
 
 
-def encode(table: pa.Table, stamp: Stamp, estimators: Sequence[str]) -> bytes:
+def encode(
+    table: pa.Table, stamp: Stamp, estimators: Sequence[str], libraries: str = LIBRARIES
+) -> bytes:
     """A part of these estimators' rows."""
     stamp = stamp._replace(estimators={label: stamp.estimators[label] for label in estimators})
     repetitive = [
@@ -183,8 +221,14 @@ def encode(table: pa.Table, stamp: Stamp, estimators: Sequence[str]) -> bytes:
         store_schema=False,  # so that readers see plain text, not categories
     ) as writer:
         writer.write_table(table)
-        writer.add_key_value_metadata({_STAMP: json.dumps(stamp._asdict())})
+        writer.add_key_value_metadata({_STAMP: json.dumps(stamp._asdict()), _LIBRARIES: libraries})
     return sink.getvalue()
+
+
+def text_column(texts: Sequence[str], index: Ints) -> pa.Array:
+    """A column of `texts[index]`, which is null where the index is negative."""
+    positions = pa.array(index, pa.int32(), mask=index < 0)
+    return pa.DictionaryArray.from_arrays(positions, pa.array(texts, pa.string()), safe=False)
 
 
 def compact(replicates: Ints) -> Replicates:

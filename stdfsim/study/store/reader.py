@@ -1,5 +1,6 @@
 """A folder of results, for reading. Nothing here writes to it."""
 
+import json
 import time
 from collections import defaultdict
 from collections.abc import Callable
@@ -12,10 +13,20 @@ import numpy as np
 
 from stdfsim.errors import InputError
 from stdfsim.study.config.study import Condition, folder_name
-from stdfsim.study.store.arrow import as_numbers, as_words
 from stdfsim.study.store.files import Plan
-from stdfsim.study.store.manifest import MANIFEST, Manifest, Manifest1, read_manifest
-from stdfsim.study.store.parts import NAME, REMEDY, Part, Stamp, VanishedError, indices, list_parts
+from stdfsim.study.store.format1 import Manifest1
+from stdfsim.study.store.manifest import FORMAT_VERSION, MANIFEST, Manifest
+from stdfsim.study.store.parts import (
+    REMEDY,
+    Part,
+    Runs,
+    VanishedError,
+    hash_in,
+    indices,
+    list_parts,
+)
+
+_FORMATS: dict[int, type[Manifest]] = {1: Manifest1, FORMAT_VERSION: Manifest}
 
 T = TypeVar("T")
 
@@ -33,11 +44,11 @@ class Files:
     def __init__(self, folder: Path) -> None:
         self.folder, self._plan = folder, Plan.read(folder)
 
-    def manifest(self) -> Manifest | Manifest1 | None:
+    def manifest(self) -> Manifest | None:
         for path in (self._plan.source(self.folder / MANIFEST), self.folder / MANIFEST):
             if path.is_file():
                 try:
-                    return read_manifest(path)
+                    return _read_manifest(path)
                 except FileNotFoundError:  # it has just been moved into place
                     continue
         return None
@@ -48,21 +59,48 @@ class Files:
     def parts(self, table: str) -> list[Part]:
         folder, plan = self.folder / table, self._plan
         paths = {*list_parts(folder), *(path for path in plan.staged if path.parent == folder)}
-        return [_part(plan.source(path)) for path in sorted(paths - plan.removed)]
+        return [
+            _part(plan.source(path), hash_in(path.name)) for path in sorted(paths - plan.removed)
+        ]
 
 
-def _part(path: Path) -> Part:
+def _read_manifest(path: Path) -> Manifest:
+    try:
+        content = json.loads(path.read_bytes())
+        if (found := content["format_version"]) <= FORMAT_VERSION:
+            return _FORMATS[found].decode(content)
+    except FileNotFoundError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise InputError(
+            f"{path}: damaged, edited by hand, or not written by stdfsim. Restore it, or move it "
+            "away and run the study again, which writes a new one and keeps the stored rows."
+        ) from None
+    raise InputError(f"{path}: format {found} needs a later stdfsim; upgrade it")
+
+
+def _part(path: Path, hash: str | None) -> Part:
     try:
         status = path.stat()
     except FileNotFoundError:
-        return Part(path)
-    return _known_part(path.absolute(), path, status.st_ino, status.st_size, status.st_mtime_ns)
+        return Part(path, hash=hash)
+    return _known_part(
+        path,
+        hash,
+        path.absolute(),
+        status.st_ino,
+        status.st_size,
+        status.st_mtime_ns,
+        status.st_ctime_ns,
+    )
 
 
 @lru_cache(maxsize=50_000)
-def _known_part(_: Path, path: Path, *version: int) -> Part:
+def _known_part(path: Path, hash: str | None, *version: object) -> Part:
     """A run looks at each part several times, and a part remembers what it holds."""
-    return Part(path)
+    return Part(path, hash=hash)
 
 
 def rereading(read: Callable[[], T]) -> T:
@@ -78,7 +116,7 @@ def rereading(read: Callable[[], T]) -> T:
 @dataclass(frozen=True)
 class StoredStudy:
     folder: Path
-    manifest: Manifest | Manifest1
+    manifest: Manifest
     files: Files
 
     @classmethod
@@ -103,6 +141,11 @@ class StoredStudy:
         """Each metric's name and settings, by label."""
         return {entry["label"]: entry for entry in self.manifest.config["metrics"]}
 
+    @property
+    def false_intervals(self) -> frozenset[str]:
+        """The estimators whose stored intervals are not their own, and are read as null."""
+        return self.manifest.false_intervals
+
     def parts(self, metric: str) -> list[Part]:
         return [part for parts in self.by_condition(metric).values() for part in parts]
 
@@ -116,17 +159,14 @@ class StoredStudy:
         found = {}
         for metric, parts in listed.items():
             groups = defaultdict(list)
-            for part in parts:
+            for part in (self.manifest.part(each, metric) for each in parts):
                 groups[self._condition(part, metric)].append(part)
             found[metric] = dict(sorted(groups.items()))
         return found
 
     def _condition(self, part: Part, metric: str) -> int:
         manifest, stamp = self.manifest, part.stamp
-        if isinstance(manifest, Manifest1):
-            if (condition := first_format_condition(part, manifest)) is not None:
-                return condition
-        elif isinstance(stamp, Stamp) and (place := manifest.place(stamp)):
+        if stamp and (place := manifest.place(stamp)):
             wanted = manifest.stamp(metric, place[1])
             if stamp[:-1] == wanted[:-1] and stamp.estimators.items() <= wanted.estimators.items():
                 return place[1]
@@ -134,10 +174,7 @@ class StoredStudy:
 
     def estimators(self, metric: str, condition: int) -> list[str]:
         """Those that the metric records."""
-        if isinstance(self.manifest, Manifest):
-            return list(self.manifest.entries["metrics"][metric].records)
-        parts = self.by_condition(metric).get(condition)
-        return list(parts[0].held) if parts else []
+        return list(self.manifest.entries["metrics"][metric].records)
 
     def count_stored(self, metric: str, condition: int) -> np.ndarray:
         """For each replicate, how many estimators hold it. None may hold it twice."""
@@ -182,18 +219,11 @@ class StoredStudy:
         if not firsts:
             return 0, None
         condition, replicate, estimator, part = min(firsts, key=lambda first: first[:2])
-        table = part.read(["replicate", "estimator", "error"])
-        labels, codes = as_words(table["estimator"])
-        rows = (as_numbers(table["replicate"]) == replicate) & (codes == labels.index(estimator))
-        error = table["error"][int(rows.argmax())].as_py()
+        runs = Runs.of(table := part.read(["replicate", "estimator", "error"]))
+        its = (runs.replicate == replicate) & (runs.estimator == runs.labels.index(estimator))
+        error = table["error"][int(runs.start[its][0])].as_py()
         count = sum(len(np.unique(np.concatenate(found))) for found in failed.values())
         return count, Failure(self.manifest.conditions[condition], replicate, estimator, error)
-
-
-def first_format_condition(part: Part, manifest: Manifest1) -> int | None:
-    match = NAME.fullmatch(part.path.name)
-    ours = part.stamp == manifest.fingerprint and match and int(match[1]) < len(manifest.cells)
-    return int(match[1]) if ours and match else None
 
 
 def foreign(part: Part) -> InputError:

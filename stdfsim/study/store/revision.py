@@ -1,7 +1,7 @@
 """What a run does to a folder before it computes: which rows it keeps, rewrites and discards."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -9,23 +9,25 @@ from typing import NamedTuple
 import numpy as np
 
 from stdfsim.errors import InputError, first_lines
+from stdfsim.spelling import option
 from stdfsim.study.config.study import Study, folder_name
 from stdfsim.study.store.changes import changes
 from stdfsim.study.store.files import Replacement
+from stdfsim.study.store.format1 import require_placeable
 from stdfsim.study.store.journal import journals, read_journal
-from stdfsim.study.store.manifest import MANIFEST, Manifest, Manifest1
+from stdfsim.study.store.manifest import MANIFEST, Manifest
 from stdfsim.study.store.packing import Selection, in_bundles, pack
-from stdfsim.study.store.parts import (
-    Part,
-    Replicates,
-    Stamp,
-    compact,
-    indices,
-    list_parts,
-    part_name,
-)
-from stdfsim.study.store.reader import Files, first_format_condition, foreign
+from stdfsim.study.store.parts import Part, compact, indices, list_parts, part_name
+from stdfsim.study.store.reader import Files, foreign
 from stdfsim.study.store.shards import Shard
+
+
+class Stale(NamedTuple):
+    """Entries that no longer give their stored rows, though their definitions are the same."""
+
+    ids: frozenset[str]
+    line: str  # for the user
+    seen_in: Path  # the part that showed it. Once that is gone, another run has dealt with them.
 
 
 class Request(NamedTuple):
@@ -33,6 +35,7 @@ class Request(NamedTuple):
     overwrite: bool = False
     update: bool = False
     retry: bool = False
+    stale: tuple[Stale, ...] = ()
 
 
 class _Found(NamedTuple):
@@ -49,13 +52,13 @@ class Revision:
     ) -> None:
         self.folder, self._request, self._replicates = folder, request, study.replicates
         self.manifest = Manifest.of(study)
-        # For each metric and condition, the replicates that each estimator will hold.
-        self.held: dict[tuple[str, int], dict[str, list[Replicates]]] = {}
+        # For each metric and condition, the stored rows that stay.
+        self.kept: dict[tuple[str, int], list[Selection]] = defaultdict(list)
         self.changes: list[str] = []
         self.rows: Counter[str] = Counter()  # kept, discarded and retried
         self.holds_estimates = False  # and not only errors
         self._old: Manifest | None = None
-        self._first_format: Manifest1 | None = None
+        self._stale = [each for each in request.stale if each.seen_in.exists()]
         self._rewritten: dict[tuple[str, int], list[Selection]] = defaultdict(list)
         self._removed = {path for shard, path in journals(folder).items() if shard not in at_work}
         if request.overwrite:
@@ -71,7 +74,7 @@ class Revision:
                 found[placed[0]].append(placed[1])
         for place, parts in found.items():
             self._select(place, parts)
-        kept = (r for held in self.held.values() for found in held.values() for r in found)
+        kept = (r for found in self.kept.values() for s in found for _, r in s.kept.values())
         if self.changes and all(replicates[-1] < study.replicates for replicates in kept):
             self.manifest.config = study.config  # an earlier, larger number went with its rows
 
@@ -80,12 +83,13 @@ class Revision:
         """Whether a run of the stored config would write rows that no longer fit."""
         if self._old is None:
             return False
+        migrates = self._old.format_version != self.manifest.format_version
         labels = [set(_labels(manifest)) for manifest in (self._old, self.manifest)]
-        return bool(self._first_format or self.changes or labels[0] - labels[1])
+        return bool(migrates or self.changes or labels[0] - labels[1])
 
-    def apply(self) -> None:
+    def apply(self, confirm_lock: Callable[[], None]) -> None:
         """Under the gate. However it is cut short, either all of it holds or none does."""
-        with Replacement(self.folder) as replacement:
+        with Replacement(self.folder, confirm_lock) as replacement:
             for path in self._removed:
                 replacement.remove(path)
             for (metric, condition), selections in self._rewritten.items():
@@ -108,47 +112,47 @@ class Revision:
                 with suppress(InputError):
                     self.rows["discarded"] += Part(path).rows
 
-    def _compare(self, stored: Manifest | Manifest1 | None, study: Study) -> None:
-        if isinstance(stored, Manifest1):
-            from stdfsim.study.store.format1 import as_format2
-
-            self._first_format, stored = stored, as_format2(stored, study)
+    def _compare(self, stored: Manifest | None, study: Study) -> None:
+        if stored:
+            self._old = stored = stored.against(study)
+            self.changes = changes(stored, self.manifest)
+            self._require_seed(stored.config["seed"])
+        self.changes += [each.line for each in self._stale]
+        if self.changes and not self._request.update:
+            remedy = "to discard the results of these entries and keep the rest"
+            raise refusal(self.folder, self.changes, f"{option('update', True)} {remedy}")
         if stored is None:
             return
-        self._old, self.changes = stored, changes(stored, self.manifest)
-        was, now = stored.config["seed"], study.seed
-        if was != now:
-            raise self._refusal(
-                [f"seed: was {was}, now {now}", *self.changes],
-                "--overwrite to discard all of its results",
-            )
-        if self.changes and not self._request.update:
-            raise self._refusal(
-                self.changes, "--update to discard the results of these entries and keep the rest"
-            )
         wanted = max(stored.config["replicates"], study.replicates)
         self.manifest.config = study.config | {"replicates": wanted}
         self.manifest.versions = stored.versions
 
-    def _refusal(self, lines: list[str], option: str) -> InputError:
-        return InputError(
-            f"{self.folder} holds results that this config would not give:\n"
-            + first_lines([f"  {line}" for line in lines])
-            + f"\nRestore the config, give the study another `name` or --out, or pass {option}."
-        )
+    def _require_seed(self, was: int) -> None:
+        if was != (now := self.manifest.config["seed"]):
+            raise refusal(self.folder, [f"seed: was {was}, now {now}", *self.changes])
 
     def _parts(self, files: Files) -> Iterator[tuple[str, Part]]:
+        metrics = _tables(self._old)
+        # Without a manifest, any folder may be that of a metric under an earlier label.
+        stored = metrics or sorted(path.name for path in self.folder.glob("*") if path.is_dir())
         # Some file systems take `l1` and `L1` for one folder.
         seen: set[object] = set()
-        for table in dict.fromkeys([*_tables(self.manifest), *_tables(self._old)]):
+        for table in dict.fromkeys([*_tables(self.manifest), *stored]):
             path = self.folder / table
             identity = (path.stat().st_ino or table) if path.is_dir() else table
             if identity not in seen:
                 seen.add(identity)
-                yield from ((table, part) for part in files.parts(table))
+                for part in files.parts(table):
+                    if self._old and table in metrics:
+                        part = self._old.part(part, metrics[table])
+                    yield table, part
 
     def _place(self, part: Part, table: str | None) -> tuple[tuple[str, int], _Found] | None:
-        stamp = self._stamp(part, table)
+        stamp = part.stamp
+        if self._old is None:
+            require_placeable(part)
+            if stamp:
+                self._require_seed(stamp.seed)
         place = self.manifest.place(stamp) if stamp else None
         labels = {}
         if stamp and place:
@@ -157,33 +161,22 @@ class Revision:
             labels = {old: by_id[name] for old, name in stamp.estimators.items() if name in by_id}
         if not self._request.update and not (stamp and len(labels) == len(stamp.estimators)):
             raise foreign(part)
+        if stamp and (stale := {name for each in self._stale for name in each.ids}):
+            ids = {old: {stamp.metric, stamp.model, stamp.estimators[old]} for old in labels}
+            labels = {old: new for old, new in labels.items() if not ids[old] & stale}
         if not (stamp and place and labels):
             self._removed.add(part.path)
             self.rows["discarded"] += part.rows
             return None
         in_place = (
-            isinstance(part.stamp, Stamp)
+            not part.outdated
             and (table, stamp.model_label) == (folder_name(place[0]), wanted.model_label)
             and stamp.estimators.items() <= wanted.estimators.items()
         )
         return place, _Found(part, labels, in_place)
 
-    def _stamp(self, part: Part, table: str | None) -> Stamp | None:
-        if isinstance(part.stamp, Stamp):
-            return part.stamp
-        if self._old is None and part.stamp:
-            raise InputError(
-                f"{part.path}: a part of format 1 cannot be placed without its {MANIFEST}. Restore "
-                "that, or run the study once with stdfsim 0.1, which writes it again."
-            )
-        if self._old and self._first_format and (metric := _tables(self._old).get(str(table))):
-            condition = first_format_condition(part, self._first_format)
-            return None if condition is None else self._old.stamp(metric, condition)
-        return None
-
     def _select(self, place: tuple[str, int], parts: list[_Found]) -> None:
         """Each replicate of each estimator once, from a part that can stay as it is if possible."""
-        held = self.held[place] = defaultdict(list)
         last = max(r[-1] for found in parts for r in found.part.held.values())
         seen: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(last + 1, bool))
         for part, labels, in_place in sorted(parts, key=lambda f: (not f.in_place, -f.part.rows)):
@@ -199,17 +192,15 @@ class Revision:
                 fates[old, "retried"], fates[old, "kept"] = again.sum(), (~again).sum()
                 if len(stay := stay[~again]):
                     kept[old] = labels[old], compact(stay)
-                    held[labels[old]].append(kept[old][1])
                     self.holds_estimates |= len(part.failed.get(old, ())) < len(replicates)
             whole = all(fates.get((old, "kept")) == len(r) for old, r in part.held.items())
             for (old, fate), count in fates.items():
                 self.rows[fate] += int(count) * part.widths[old]
+            selections = [Selection(part, kept)] * bool(kept)
+            self.kept[place] += selections
             if not (whole and in_place):
                 self._removed.add(part.path)
-                if kept:
-                    self._rewritten[place].append(
-                        Selection(part, kept, self._false_intervals(part))
-                    )
+                self._rewritten[place] += selections
 
     def _to_retry(self, part: Part, estimator: str) -> np.ndarray:
         """The failed replicates that this run will compute again: no other row may go."""
@@ -217,12 +208,15 @@ class Revision:
         shard = self._request.shard
         return failed[(failed % shard.step == shard.first) & (failed < self._replicates)]
 
-    def _false_intervals(self, part: Part) -> frozenset[str]:
-        if self._first_format is None or isinstance(part.stamp, Stamp):
-            return frozenset()
-        from stdfsim.study.store.format1 import false_intervals
 
-        return false_intervals(self._first_format)
+def refusal(folder: Path, lines: list[str], remedy: str | None = None) -> InputError:
+    remedy = remedy or f"{option('overwrite', True)} to discard all of its results"
+    return InputError(
+        f"{folder} holds results that this run would not give:\n"
+        + first_lines([f"  {line}" for line in lines])
+        + f"\nRestore what has changed, give the study another `name` or {option('out')}, "
+        f"or pass {remedy}."
+    )
 
 
 def _bundles(selections: list[Selection]) -> Iterator[list[Selection]]:

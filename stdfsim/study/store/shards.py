@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from stdfsim.errors import InputError
+from stdfsim.spelling import option
 
 
 class Shard(NamedTuple):
@@ -19,7 +20,9 @@ class Shard(NamedTuple):
             return cls()
         match = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", str(text))
         if not match or int(match[1]) >= int(match[2]):
-            raise InputError(f"--shard: should be I/M with I from 0 to M − 1, not {text!r}")
+            raise InputError(
+                f"{option('shard')} should be I/M with I from 0 to M − 1, not {text!r}"
+            )
         return cls(int(match[1]), int(match[2]))
 
     @classmethod

@@ -6,17 +6,18 @@ reach the run's journal within seconds, and become parts at growing intervals.
 
 import shutil
 import time
+import uuid
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from stdfsim.errors import InputError
+from stdfsim.spelling import option
 from stdfsim.study.config.study import Study, folder_name
 from stdfsim.study.store.files import WORK, Replacement, finish_replacement, write_whole
 from stdfsim.study.store.journal import Journal
 from stdfsim.study.store.locks import Locks
-from stdfsim.study.store.manifest import Manifest
 from stdfsim.study.store.packing import Selection, in_bundles, pack
 from stdfsim.study.store.parts import PART_ROWS, Part, part_name
 from stdfsim.study.store.reader import StoredStudy
@@ -30,8 +31,10 @@ _MOST_PIECES = 50  # of one metric and condition; more are packed into one
 
 
 class Store:
-    def __init__(self, revision: Revision, shard: Shard) -> None:
-        self.revision, self.scratch = revision, revision.folder / WORK / shard.name
+    def __init__(self, revision: Revision, shard: Shard, locks: Locks) -> None:
+        self.revision, self._locks = revision, locks
+        # Its own, since the workers of a run that has lost its lock may still write to theirs.
+        self.scratch = revision.folder / WORK / shard.name / uuid.uuid4().hex[:8]
         self.published: set[Path] = set()
         self._journal = Journal(revision.folder, shard)
         self._waiting: dict[tuple[str, int], list[Part]] = defaultdict(list)
@@ -51,6 +54,7 @@ class Store:
         if (now := time.monotonic()) - self._saved < SAVE_SECONDS:
             return
         self._saved = now
+        self._locks.confirm()
         interval = min((self._published - self._started) / 2, _LONGEST_INTERVAL)
         size = sum(map(len, self._contents()))
         if now - self._published >= interval or size > _MOST_WAITING_BYTES:
@@ -58,7 +62,7 @@ class Store:
             return
         for place, pieces in self._waiting.items():
             if len(pieces) > _MOST_PIECES:
-                pieces[:] = [Part(self._journal.path, self._packed(place))]
+                pieces[:] = [Part(self._journal.path, packed) for _, packed in self._packed(place)]
         if self._journal.size > 2 * size + 1_000_000:
             self._journal.replace(self._contents(), self.scratch / "draft")
         else:
@@ -76,22 +80,28 @@ class Store:
                 self._journal.append(self._unsaved.values())
             raise
         self._unsaved.clear()
+        self._locks.confirm()
         self._journal.replace([], self.scratch / "draft")
 
     def _publish(self, place: tuple[str, int]) -> None:
-        (metric, condition), content = place, self._packed(place)
-        first = min(Selection.whole(piece).first for piece in self._waiting[place])
-        path = self.revision.folder / folder_name(metric) / part_name(condition, first, content)
-        write_whole(path, content, self.scratch / "draft")
-        self.published.add(path)
-        for piece in self._waiting.pop(place):
-            self._unsaved.pop(piece, None)
+        metric, condition = place
+        for bundle, content in self._packed(place):
+            name = part_name(condition, bundle[0].first, content)
+            self._locks.confirm()
+            path = self.revision.folder / folder_name(metric) / name
+            write_whole(path, content, self.scratch / "draft")
+            self.published.add(path)
+            for selection in bundle:
+                self._waiting[place].remove(selection.part)
+                self._unsaved.pop(selection.part, None)
+        del self._waiting[place]
 
-    def _packed(self, place: tuple[str, int]) -> bytes:
-        pieces = self._waiting[place]
-        if len(pieces) == 1 and pieces[0].content:
-            return pieces[0].content
-        return pack(list(map(Selection.whole, pieces)), self.revision.manifest.stamp(*place))
+    def _packed(self, place: tuple[str, int]) -> list[tuple[list[Selection], bytes]]:
+        stamp = self.revision.manifest.stamp(*place)
+        return [
+            (bundle, (len(bundle) == 1 and bundle[0].part.content) or pack(bundle, stamp))
+            for bundle in in_bundles(map(Selection.whole, self._waiting[place]))
+        ]
 
     def _contents(self) -> list[bytes]:
         return [piece.content or b"" for pieces in self._waiting.values() for piece in pieces]
@@ -110,21 +120,25 @@ def open_store(study: Study, folder: Path, request: Request) -> Iterator[Store]:
         revision = Revision(study, folder, request, others)
         if others and revision.needs_solitude:
             raise _busy(folder, "this study, with the entries and labels that it had")
-        revision.apply()
+        revision.apply(locks.confirm)
         claim = locks.claim(shard)
-    store = Store(revision, shard)
+    store = Store(revision, shard, locks)
     try:
-        shutil.rmtree(store.scratch, ignore_errors=True)
-        store.scratch.mkdir(exist_ok=True)
+        shutil.rmtree(store.scratch.parent, ignore_errors=True)
+        store.scratch.mkdir(parents=True)
         yield store
-        shutil.rmtree(store.scratch, ignore_errors=True)
+        locks.confirm()
+        shutil.rmtree(store.scratch.parent, ignore_errors=True)
         if store.published:
             with locks.gate():
                 claim.release()
                 if not locks.at_work():
                     # Every row is stored, and a merge that finds no room only leaves more parts.
                     with suppress(OSError, InputError):
-                        _merge(folder, None if shard == Shard() else store.published)
+                        _merge(folder, None if shard == Shard() else store.published, locks)
+    except OSError:
+        locks.confirm()  # the run that took over has cleared the scratch folder
+        raise
     finally:
         if claim.is_locked:
             shutil.rmtree(store.scratch, ignore_errors=True)
@@ -134,11 +148,11 @@ def open_store(study: Study, folder: Path, request: Request) -> Iterator[Store]:
 def _busy(folder: Path, subject: str) -> InputError:
     return InputError(
         f"{folder}: another run is already working on {subject}. "
-        "Wait for it, stop it, or use another --out."
+        f"Wait for it, stop it, or use another {option('out')}."
     )
 
 
-def _merge(folder: Path, own: set[Path] | None) -> None:
+def _merge(folder: Path, own: set[Path] | None, locks: Locks) -> None:
     """Replace small parts by fewer, which take new names.
 
     A shard's folder may yet be copied onto others that share its older parts. So a shard merges
@@ -147,9 +161,7 @@ def _merge(folder: Path, own: set[Path] | None) -> None:
     finish_replacement(folder)
     stored = StoredStudy.open(folder)
     held, wanted = stored.progress()
-    if not isinstance(stored.manifest, Manifest):
-        return
-    with Replacement(folder) as replacement:
+    with Replacement(folder, locks.confirm) as replacement:
         for metric in stored.metrics:
             for condition, parts in stored.by_condition(metric).items():
                 ours = (part for part in parts if own is None or held == wanted or part.path in own)

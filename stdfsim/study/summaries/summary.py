@@ -123,7 +123,7 @@ def _arrays(cell: CellMeans, about: dict[str, Any]) -> dict[str, np.ndarray]:
 def _judge_intervals(rows: pd.DataFrame, stored: StoredStudy) -> None:
     """Say in the rows whose interval each estimator has, or why it has no coverage."""
     config, intervals, estimates = stored.manifest.config, rows["intervals"], rows["defined"]
-    false = intervals.notna() & rows["estimator"].isin(_false_intervals(stored))
+    false = intervals.notna() & rows["estimator"].isin(stored.false_intervals)
     rows.loc[false, with_errors("coverage", "width")] = np.nan
     none = (estimates > 0) & (intervals == 0)
     rows["note"] = (none * 1 + false * 2).clip(upper=2).map({1: _NO_INTERVAL, 2: _NOT_ITS_INTERVAL})
@@ -132,11 +132,6 @@ def _judge_intervals(rows: pd.DataFrame, stored: StoredStudy) -> None:
     rows["interval"] = rows["estimator"].map(whose).where(given)
     # One that gives an interval only when it suits is incomplete.
     rows["defined"] = np.where(given, np.fmin(intervals, estimates), estimates).astype(np.int64)
-
-
-def _false_intervals(stored: StoredStudy) -> list[str]:
-    own = [entry["label"] for entry in stored.manifest.config["estimators"] if "function" in entry]
-    return own * (stored.manifest.format_version == 1)
 
 
 def _best_k(rows: pd.DataFrame) -> pd.Series:

@@ -87,7 +87,7 @@ def test_its_first_run_needs_the_bytes_of_users_code(release1):
     code = release1 / "mine.py"
     original = code.read_bytes()
     code.write_bytes(b"# a comment\n" + original)
-    with pytest.raises(stdfsim.InputError, match=r"estimators\[blended\]: mine.py .* its bytes"):
+    with pytest.raises(stdfsim.InputError, match=r"estimators\[blended\]: .*mine.py .* its bytes"):
         stdfsim.run(release1 / "own.yaml", release1)
     code.write_bytes(original)
     migrated = snapshot(run_own(release1))

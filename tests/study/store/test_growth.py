@@ -119,7 +119,7 @@ def test_only_what_is_new_is_computed(change, new_calls, calls, assert_clean):
 def test_nothing_is_discarded_without_update(change, said, new_calls, calls, assert_clean):
     (folder,) = stdfsim.run(BASE)
     before, _ = snapshot(folder), calls()
-    with pytest.raises(stdfsim.InputError, match="--update") as refusal:
+    with pytest.raises(stdfsim.InputError, match="update=True") as refusal:
         stdfsim.run(BASE | change)
     assert said in str(refusal.value)
     assert snapshot(folder) == before
@@ -161,14 +161,14 @@ def test_a_plain_run_finishes_an_update_that_was_to_discard_a_journal(monkeypatc
 
 def test_another_seed_needs_overwrite():
     stdfsim.run(BASE)
-    with pytest.raises(stdfsim.InputError, match=r"(?s)seed: was 1, now 2.*--overwrite"):
+    with pytest.raises(stdfsim.InputError, match=r"(?s)seed: was 1, now 2.*overwrite=True"):
         stdfsim.run(BASE, seed=2, update=True)
 
 
 def test_retry_computes_only_what_failed(monkeypatch, calls, assert_clean, tmp_path):
     config = BASE | {"replicates": 12}
     monkeypatch.setenv("FLAKY", "1")
-    with pytest.raises(stdfsim.RunError, match="--retry"):
+    with pytest.raises(stdfsim.RunError, match="retry"):
         stdfsim.run(config)
     monkeypatch.delenv("FLAKY")
     failed = read_rows(tmp_path / "results/study")["point"].error.count()

@@ -10,5 +10,10 @@ def as_flag(name: str, value: object) -> str:
         return f"--{'no-' * (value is False)}{flag}"
     if isinstance(value, Mapping):
         value = [f"{key}={item}" for key, item in value.items()]
-    words = value if isinstance(value, list | tuple) else [value]
-    return f"--{flag} {shlex.quote(','.join(map(str, words)))}"
+    # Lists are read as a row of CSV.
+    words = map(_quoted, map(str, value)) if isinstance(value, list | tuple) else [str(value)]
+    return f"--{flag} {shlex.quote(','.join(words))}"
+
+
+def _quoted(word: str) -> str:
+    return '"{}"'.format(word.replace('"', '""')) if "," in word or '"' in word else word

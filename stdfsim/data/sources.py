@@ -54,7 +54,7 @@ def open_sources(source: Source | None, dataset: str | None, options: TableOptio
     if not any(isinstance(each, str | os.PathLike) for each in sources):
         _refuse_file_options(options, "data in memory")
     return [
-        open_file(os.fspath(each), options)
+        open_file(os.fspath(each), options, alone=len(sources) == 1)
         if isinstance(each, str | os.PathLike)
         else _in_memory(each, number if len(sources) > 1 else None)
         for number, each in enumerate(sources, 1)

@@ -56,6 +56,7 @@ class Grid:
     cells: Cells
     lengths: Ints
     delimiter: str | None  # None in a workbook, where a cell cannot slip into another column
+    opening: str = ""  # the first lines of a text, as they are written
 
     @staticmethod
     def batches(

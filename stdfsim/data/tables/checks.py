@@ -1,6 +1,7 @@
 """Numbers that read well but cannot be what the user means."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress, islice
 
 import numpy as np
 
@@ -14,9 +15,15 @@ from stdfsim.spelling import option
 _FAIR_SHARE = 0.05  # of the rows, for copies to matter
 _NEIGHBOURS = 50
 _LISTED = 12
+_COSTLY = 0.2  # of the rows that the other columns have
 
 
-def check_complete(gaps: Mask, names: Sequence[str]) -> None:
+def advise(names: Sequence[str], fewest: int, effect: str) -> str:
+    """The end of a message that offers these columns, if they are enough to go on with."""
+    return f"; {option('columns', list(names))} {effect}" if len(names) >= fewest else ""
+
+
+def check_complete(gaps: Mask, names: Sequence[str], fewest: int) -> None:
     """`gaps` marks the missing values."""
     complete = int((~gaps.any(axis=1)).sum())
     if complete > MAX_N:
@@ -28,20 +35,49 @@ def check_complete(gaps: Mask, names: Sequence[str]) -> None:
     faults = [f"column {shown(names[j])} is missing in {counts[j]:,}" for j in worst[:_LISTED]]
     faults += [f"and {len(worst) - _LISTED} more"] * (len(worst) > _LISTED)
     cause = f" ({', '.join(faults)})" if faults else ""
-    hint = f"; choose columns that overlap with {option('columns')}"
+    enough = (kept for kept, rows in _without_the_emptiest(gaps) if rows >= MIN_ROWS)
+    hint = advise([names[j] for j in next(enough, [])], fewest, "has enough")
     raise InputError(
         f"too few rows: {complete} of {len(gaps):,} are complete{cause}, and at least "
-        f"{MIN_ROWS} are needed{hint * (len(gaps) >= MIN_ROWS)}"
+        f"{MIN_ROWS} are needed{hint}"
     )
 
 
-def check_varying(values: Floats, names: Sequence[str]) -> None:
-    for name, column in zip(names, values.T, strict=True):
-        if column.min() == column.max():
-            raise InputError(
-                f"column {shown(name)} is constant ({column[0]:g} in every row used), so it has "
-                f"no tail; choose the others with {option('columns')}"
-            )
+def costly_columns(gaps: Mask, names: Sequence[str], fewest: int) -> Iterator[str]:
+    """A warning of the columns whose gaps take many rows from the others."""
+    gaps = gaps[~gaps.all(axis=1)] if gaps.any() else gaps
+    complete = int((~gaps.any(axis=1)).sum())
+    # One of a pair cannot be spared, so more must be at stake.
+    share = _COSTLY if len(names) > 2 else 0.5
+    gappy = int((gaps.mean(axis=0) > share / 2).sum())
+    choices = list(islice(_without_the_emptiest(gaps), min(gappy, max(len(names) - 2, 1))))
+    if not choices or complete >= (1 - share) * choices[-1][1]:
+        return
+    kept, rows = next(each for each in choices if each[1] >= (1 - share) * choices[-1][1])
+    costly = [shown(name) for j, name in enumerate(names) if j not in kept]
+    yield (
+        f"gaps in column{'s' * (len(costly) > 1)} {', '.join(costly[:_LISTED])}"
+        f"{', …' * (len(costly) > _LISTED)} cost {rows - complete:,} of the {rows:,} rows that "
+        f"the rest have{advise([names[j] for j in kept], fewest, 'keeps them')}"
+    )
+
+
+def _without_the_emptiest(gaps: Mask) -> Iterator[tuple[list[int], int]]:
+    """The columns that remain as one after another is left out, and their complete rows."""
+    order, per_row = np.argsort(-gaps.sum(axis=0), kind="stable"), gaps.sum(axis=1)
+    for at, column in enumerate(order[:-1], 1):
+        per_row -= gaps[:, column]
+        yield sorted(order[at:].tolist()), int((per_row == 0).sum())
+
+
+def check_varying(values: Floats, names: Sequence[str], fewest: int = 2) -> None:
+    varies = np.array([column.min() < column.max() for column in values.T])
+    if not varies.all():
+        j, hint = varies.argmin(), advise(list(compress(names, varies)), fewest, "leaves it out")
+        raise InputError(
+            f"column {shown(names[j])} is constant ({values[0, j]:g} in every row used), so it "
+            f"has no tail{hint}"
+        )
 
 
 def check_totals(values: Floats, last_row: int) -> None:

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pyarrow.compute as pc
 
 from stdfsim.data.tables.cells import Body, Column
 from stdfsim.data.tables.codes import find_codes
+from stdfsim.data.tables.limits import MIN_ROWS
 from stdfsim.data.tables.numbers import Readings, read_numbers
-from stdfsim.data.tables.options import TableOptions, about, find_name, fold
+from stdfsim.data.tables.options import WAY_OUT, TableOptions, about, find_name, fold
 from stdfsim.data.tables.roles import CONSTANT, ROW_NUMBERS, reason_to_doubt, reason_to_leave_out
 from stdfsim.data.tables.spelling import Kind, kind_of
 from stdfsim.errors import InputError
@@ -37,6 +39,10 @@ class Candidate:
             return "dates"  # Trying each as a number would take longer than reading it did.
         return reason_to_leave_out(self.column, self.readings)
 
+    def is_usable(self) -> bool:
+        values = self.readings.values()[~self.readings.missing]
+        return len(values) >= MIN_ROWS and bool(np.isfinite(values).all() and np.ptp(values))
+
     def doubt(self) -> str | None:
         codes = [] if self.options.keep_codes else find_codes(self.readings.values())
         return reason_to_doubt(self.column, self.readings, codes)
@@ -48,7 +54,7 @@ def candidates_of(bodies: Sequence[Body], options: TableOptions) -> list[Candida
     for entry in options.na:
         name = entry.rpartition("=")[0]
         if name and not any(pc.index(c.cells.text, entry).as_py() >= 0 for _, c in pairs):
-            with about(f"--na {entry}"):
+            with about(option("na", entry)):
                 find_name(name, names)
     return [
         Candidate(body, column, options.codes(j, names), options)
@@ -60,6 +66,12 @@ def choose(
     candidates: Sequence[Candidate], wanted: Sequence[str], fewest: int = 2
 ) -> tuple[list[int], dict[str, str]]:
     """The positions of the columns to use, and why each other one was passed over unasked."""
+    rows = max((len(each.body.rows) for each in candidates), default=0)
+    if rows < MIN_ROWS < len(candidates):
+        raise InputError(
+            f"too few rows: it has {rows}, and {len(candidates):,} columns; each series must be a "
+            f"column, so transpose it: {WAY_OUT}"
+        )
     positions, left_out = (
         (_named(candidates, wanted), {}) if wanted else _measurements(candidates, fewest)
     )
@@ -104,8 +116,7 @@ def _measurements(candidates: Sequence[Candidate], fewest: int) -> tuple[list[in
     doubts = {j: doubt for j in used if (doubt := candidates[j].doubt())}
     if len(used) - len(doubts) < fewest:
         doubts = {j: doubt for j, doubt in doubts.items() if doubt == CONSTANT}
-    if len(used) - len(doubts) >= fewest:
-        used = [j for j in used if j not in doubts]
+    used = [j for j in used if j not in doubts]
     left_out = {
         each.column.name: str(reasons[j] or doubts[j])
         for j, each in enumerate(candidates)
@@ -114,7 +125,16 @@ def _measurements(candidates: Sequence[Candidate], fewest: int) -> tuple[list[in
     if len(used) < fewest:
         found = f"only {shown(candidates[used[0]].column.name)} is" if used else "none is"
         others = with_reasons(left_out)
-        hint = f"; left out: {others}; choose with {option('columns')}" if others else ""
+        hint = f"; left out: {others}" * bool(others) + f"; {_way_on(candidates, used, fewest)}"
         needed = "two columns of numbers are" if fewest > 1 else "a column of numbers is"
         raise InputError(f"{needed} needed, and {found} usable{hint}")
     return used, left_out
+
+
+def _way_on(candidates: Sequence[Candidate], used: list[int], fewest: int) -> str:
+    """Columns that were left out are offered only if naming them would work."""
+    spare = [j for j, each in enumerate(candidates) if j not in used and each.is_usable()]
+    if len(used) + len(spare) < fewest:
+        return WAY_OUT
+    names = [candidates[j].column.name for j in sorted([*used, *spare[len(used) - fewest :]])]
+    return f"to use a column that was left out, name it, as in {option('columns', names)}"

@@ -20,6 +20,7 @@ _FILL = re.compile(
 _MOST_CODES = 4  # at each end of a column
 _SURE = 1e-6
 _REPEATED, _CLASSES = 5, 10
+_JUMP, _AROUND = 6, 4  # times the largest of so many steps on each side
 
 
 def find_codes(values: Floats) -> list[float]:
@@ -48,7 +49,9 @@ def suspected_codes(values: Floats) -> Iterator[float]:
     """Among the values in use, those that may be codes though they do not clearly lie apart."""
     if not len(values) or values.min() == values.max():
         return
-    for extreme in (values.min(), values.max()):
+    if zeros := _zeros_are_isolated(values):
+        yield 0.0
+    for extreme in (each for each in (values.min(), values.max()) if each or not zeros):
         others = values[values != extreme]
         far = np.abs(others - extreme).min() > np.ptp(others)
         # Any number may be a provider's code, such as 255, or 0 for a pressure, or −1 for rain.
@@ -65,6 +68,24 @@ def suspected_codes(values: Floats) -> Iterator[float]:
         around = np.delete(counts, at)[max(at - 5, 0) : at + 5]
         if 0 < at < len(distinct) - 1 and counts[at] >= 5 * around.max():
             yield float(code)
+
+
+def _zeros_are_isolated(values: Floats) -> bool:
+    """Whether the series jumps to most of its zeros, from a level that otherwise moves little.
+
+    Rain, returns and a river that runs dry reach zero by steps of their usual size.
+    """
+    rows = np.flatnonzero(values)
+    if len(rows) == len(values) or len(np.unique(values[rows[:10_000]])) < _CLASSES:
+        return False
+    level = values[rows]
+    steps = np.abs(np.diff(level))
+    usual = np.median(steps[steps > 0])
+    # For each run of zeros, the place in `level` of the value after it
+    after = np.flatnonzero(np.diff(rows, prepend=-1, append=len(values)) > 1)[:10_000, None]
+    height = np.abs(level.take(after + np.arange(-1, 1), mode="clip")).min(axis=1)
+    nearby = steps.take(after + np.arange(-_AROUND - 1, _AROUND), mode="clip").max(axis=1)
+    return bool((height > _JUMP * np.maximum(nearby, usual)).mean() > 0.5)
 
 
 def _stands_out(value: float, count: int, others: Floats, far: bool) -> bool:

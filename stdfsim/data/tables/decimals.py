@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from stdfsim.data.tables.cells import Body, Column
 from stdfsim.data.tables.numbers import OTHER_MARK, Readings
+from stdfsim.data.tables.options import WAY_OUT
 from stdfsim.errors import InputError
 from stdfsim.settings import shown
 from stdfsim.spelling import option
@@ -11,13 +12,11 @@ from stdfsim.spelling import option
 _CONVINCING = 20
 
 
-def shown_mark(columns: Iterable[Readings]) -> str | None:
-    """The mark that the columns show, unless they show both or none."""
-    marks = {mark for column in columns for mark in OTHER_MARK if column.only_with(mark).any()}
-    return marks.pop() if len(marks) == 1 else None
+def shown_marks(columns: Iterable[Readings]) -> set[str]:
+    return {mark for column in columns for mark in OTHER_MARK if column.only_with(mark).any()}
 
 
-def find_mark(body: Body, column: Column, readings: Readings, elsewhere: str | None) -> str:
+def find_mark(body: Body, column: Column, readings: Readings, elsewhere: set[str]) -> str:
     """By the column's own cells, else by the other columns (`elsewhere`), else by the format."""
     counts = {mark: readings.only_with(mark).sum() for mark in OTHER_MARK}
     if any(counts.values()):
@@ -25,8 +24,8 @@ def find_mark(body: Body, column: Column, readings: Readings, elsewhere: str | N
     ambiguous = readings.ambiguous()
     if not ambiguous.any():
         return "."
-    if elsewhere:
-        return elsewhere
+    if len(elsewhere) == 1:
+        return min(elsewhere)
     first = ambiguous.argmax()
     example = column.cells.written(first)
     seen = "." if "." in example else ","
@@ -39,7 +38,9 @@ def find_mark(body: Body, column: Column, readings: Readings, elsewhere: str | N
         return OTHER_MARK[seen]
     if seen == "." and body.delimiter != ";" and not hundreds:
         return "."
+    # The option sets one mark for all columns.
+    advice = WAY_OUT if elsewhere else f"set {option('decimal')} to point or comma"
     raise InputError(
         f"row {body.rows[first]}, column {shown(column.name)}: {shown(example)} is ambiguous, as "
-        f"'{seen}' may mark decimals or thousands; set {option('decimal')} to point or comma"
+        f"'{seen}' may mark decimals or thousands; {advice}"
     )

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from statistics import median_high, median_low
 
@@ -13,6 +14,7 @@ import pyarrow.compute as pc
 from stdfsim.arrays import Ints
 from stdfsim.data.tables.cells import Cells, Grid, as_mask
 from stdfsim.data.tables.limits import HEAD_ROWS, check_shape
+from stdfsim.data.tables.options import WAY_OUT
 from stdfsim.data.tables.spelling import Kind, kind_of
 from stdfsim.errors import InputError
 
@@ -23,7 +25,7 @@ _BLOCK = 1 << 20
 _OPEN_QUOTE = 'a quotation mark (") opens a field and does not close it on that row'
 
 
-def read_delimited(encoded: bytes) -> Grid:
+def read_delimited(encoded: bytes, decimal: str | None = None) -> Grid:
     """From text in UTF-8."""
     line_count = max(encoded.count(b"\n"), encoded.count(b"\r"))
     check_shape(line_count, 1)
@@ -31,9 +33,13 @@ def read_delimited(encoded: bytes) -> Grid:
     if not head:
         raise InputError("the file is empty")
     if head[0].lstrip().startswith(("{", "[{", "[[", "<?xml", "<!", "<html", "<table")):
-        raise InputError("this looks like JSON, XML or HTML; save the table as CSV")
+        raise InputError(f"this looks like JSON, XML or HTML, which is not read; {WAY_OUT}")
     sample = [line for line in head if not line.startswith("# ")][-_SAMPLE_LINES:] or head
     delimiter = _find_delimiter([line[:2000] for line in sample])
+    if delimiter == "\t" and _spaces_part_too(head, sample):
+        delimiter = " "
+    if delimiter == decimal == "," and all(map(_count_values, zip(sample[1:]))):
+        delimiter = ";"  # one column of numbers such as 1,5
     width = median_low(len(_fields(line, delimiter)) for line in sample)
     check_shape(line_count, width)
     # Past the last quotation mark, a delimiter is always one.
@@ -44,7 +50,7 @@ def read_delimited(encoded: bytes) -> Grid:
     grid = Grid.of_batches(chain(quoted, _split(encoded, plain, delimiter)), delimiter)
     if b'"' in encoded:
         _check_quotes(grid, delimiter, width)
-    return grid
+    return replace(grid, opening="".join(line[:50_000] for line in head))
 
 
 def _split(encoded: bytes, start: int, delimiter: str) -> Iterator[tuple[Cells, Ints]]:
@@ -95,7 +101,25 @@ def _find_delimiter(lines: list[str]) -> str:
     return splitting[0] if splitting else ","
 
 
-def _count_values(row: list[str]) -> int:
+def _spaces_part_too(head: list[str], sample: list[str]) -> bool:
+    """Whether spaces part some fields and tabs others, by the header or else by the numbers."""
+    data = [line for line in sample if _count_values(_fields(line, " ")) > 1]
+    if not data:
+        return False
+    wide, narrow = (median_low(len(_fields(line, d)) for line in data) for d in " \t")
+    spaced = {cell for line in data for cell in map(str.strip, _fields(line, "\t")) if " " in cell}
+    alike = sum(len(_fields(line, " ")) == wide for line in data) > 0.9 * len(data)
+    if not spaced or not alike or any(kind_of(cell) is Kind.NUMBER for cell in spaced):
+        return False
+    words = [line.lstrip("# ") for line in head if not _count_values(_fields(line, " "))]
+    fit_spaces = any(len(_fields(line, " ")) == wide for line in words)
+    fit_tabs = any(len(_fields(line, "\t")) == narrow for line in words)
+    if any(_count_values(cell.split()) > 1 for cell in spaced):
+        return fit_spaces or not fit_tabs
+    return fit_spaces and not fit_tabs
+
+
+def _count_values(row: Iterable[str]) -> int:
     return sum(kind_of(cell) in (Kind.NUMBER, Kind.MISSING) for cell in row)
 
 

@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from stdfsim.data.tables.options import WAY_OUT
 from stdfsim.errors import InputError
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
@@ -14,11 +15,30 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _HEAD = 4096
+_NO_TEXT = "this is not text in UTF-8, UTF-16 or Windows-1252"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
 
 def decode(raw: bytes, source: str) -> str:
     """The text of a file in UTF-8, UTF-16 or Windows-1252. `source` names it in errors."""
+    text = _decoded(raw)
+    if text is None:
+        raise InputError(f"{source}: {_NO_TEXT}")
+    return text
+
+
+def in_utf8(raw: bytes) -> bytes:
+    """A table's text. Most are plain ASCII, and need no copy."""
+    head = raw[:_HEAD]
+    if raw.isascii() and not raw.endswith(b"\x1a") and _decoded(head) == head.decode():
+        return raw
+    text = _decoded(raw)
+    if text is None:
+        raise InputError(f"{_NO_TEXT}; {WAY_OUT}")
+    return text.encode()
+
+
+def _decoded(raw: bytes) -> str | None:
     for encoding in _candidates(raw):
         try:
             text = raw.decode(encoding)
@@ -29,7 +49,7 @@ def decode(raw: bytes, source: str) -> str:
         head = text[:_HEAD]
         if len(_CONTROL.findall(head)) <= len(head) / 50:
             return text
-    raise InputError(f"{source}: this is not text in UTF-8, UTF-16 or Windows-1252")
+    return None
 
 
 def _candidates(raw: bytes) -> tuple[str, ...]:

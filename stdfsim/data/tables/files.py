@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import re
 import sys
 import zlib
@@ -14,7 +15,8 @@ from typing import Any, BinaryIO
 from stdfsim.data.tables.limits import check_bytes
 from stdfsim.errors import InputError
 
-_BLOCK = 1 << 24
+_BLOCK = 1 << 14  # small, as zipfile unpacks all the LZMA data that one read takes in
+_KEPT = 1 << 27
 _PACKED: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "bzip2": (rb"BZh[1-9]1AY", bz2.open),
@@ -25,20 +27,37 @@ _PACKED: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
 def read_bytes(source: str | Path) -> bytes:
     """All of a file, unpacked if it is compressed. "-" is standard input."""
     try:
-        raw = _read_standard_input() if source == "-" else _read_file(Path(source).expanduser())
+        # Unlike Path's, this expanduser leaves a name such as ~data.csv as it is.
+        path = Path(os.path.expanduser(source))  # noqa: PTH111
+        raw = _read_standard_input() if source == "-" else _read_file(path)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
     return unpacked(raw)
 
 
 def unpacked(raw: bytes) -> bytes:
-    for name, (signature, open_packed) in _PACKED.items():
-        if re.match(signature, raw):
-            try:
-                return _read_all(open_packed(io.BytesIO(raw)))
-            except (OSError, zlib.error, lzma.LZMAError, EOFError) as error:
-                raise InputError(f"this {name} file is damaged ({error})") from None
-    return raw
+    name = next((name for name, (start, _) in _PACKED.items() if re.match(start, raw)), None)
+    if name is None:
+        return raw
+    try:
+        return read_packed(lambda: _PACKED[name][1](io.BytesIO(raw)))
+    except (OSError, zlib.error, lzma.LZMAError, EOFError) as error:
+        raise InputError(f"this {name} file is damaged ({error})") from None
+
+
+def read_packed(open_stream: Callable[[], Any]) -> bytes:
+    """A packed file may understate its size, so a large one is measured before it is kept."""
+    blocks, size = [], 0
+    with open_stream() as stream:
+        while block := stream.read(_BLOCK):
+            check_bytes(size := size + len(block))
+            if size <= _KEPT:
+                blocks.append(block)
+    if size <= _KEPT:
+        return b"".join(blocks)
+    blocks.clear()
+    with open_stream() as stream:
+        return _read_all(stream)
 
 
 def _read_standard_input() -> bytes:

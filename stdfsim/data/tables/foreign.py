@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from stdfsim.data.tables.options import WAY_OUT
 from stdfsim.errors import InputError
 
 _XARRAY = (
@@ -49,4 +50,6 @@ def refuse_foreign(raw: bytes, source: str | Path) -> None:
             # The line may be pasted into a shell, so only a plain name goes into it.
             plain = re.fullmatch(r"[\w./][\w./ -]*", str(source))
             line = line.replace("FILE", str(source)) if plain else line
-            raise InputError(f"this is {name}, which is not read; convert it with: {line}")
+            raise InputError(
+                f"this is {name}, which is not read; {WAY_OUT}, or convert it with: {line}"
+            )

@@ -10,6 +10,7 @@ from statistics import mode
 from stdfsim.data.tables.labels import are_rules_or_formats, are_units, in_parts
 from stdfsim.data.tables.spelling import COMMENT, Kind, kind_of
 from stdfsim.errors import InputError
+from stdfsim.spelling import option
 
 _CENSORED = re.compile(r"[<>≤≥] ?[0-9.]")
 _WHOLE = re.compile(r"[0-9]+")
@@ -218,7 +219,7 @@ class Head:
             if all(map(_WHOLE.fullmatch, cells)):
                 raise InputError(
                     f"row {i + 1} holds one name, so this may be a single column with decimal "
-                    "commas; if there are two columns, name both"
+                    f"commas; if so, give {option('decimal', 'comma')}, and else name both columns"
                 )
 
 

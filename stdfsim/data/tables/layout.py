@@ -9,10 +9,13 @@ import pyarrow.compute as pc
 from stdfsim.arrays import Ints, Mask
 from stdfsim.data.tables.cells import Body, Column, Grid, Notices
 from stdfsim.data.tables.header import Head, Header
+from stdfsim.data.tables.labels import split_name
 from stdfsim.data.tables.limits import HEAD_ROWS, check_shape
+from stdfsim.data.tables.options import WAY_OUT
 from stdfsim.data.tables.spelling import COMMENT, Kind, kind_of
 from stdfsim.data.tables.stacked import table_rows
 from stdfsim.errors import InputError
+from stdfsim.settings import shown
 
 _FOOTER_ROWS = 30
 _DATA_ROWS_SEEN = 100
@@ -100,14 +103,23 @@ def _footer_length(grid: Grid, body: Ints, head: Head) -> int:
     return length
 
 
-def _names(grid: Grid, body: Ints, head: Head, header: Header, notices: list[str]) -> list[str]:
+def _names(grid: Grid, body: Ints, head: Head, header: Header, notices: Notices) -> list[str]:
     """A name for each column of the table, empty where the header gives none."""
     if header.row is None:
         notices.append("no header was found, so the columns are called V1, V2, …")
+        above = head.rows.get(header.last_above_body, [""])
+        fields = sum(map(bool, above))
+        if grid.delimiter and fields > head.length and not re.match(COMMENT, above[0]):
+            notices.warn(
+                f"row {header.last_above_body + 1} has {fields} fields and the rows below have "
+                f"{head.length}, so it is taken as a title; if it is the header, put each name "
+                "in quotes"
+            )
         return [""] * head.length
     names = header.names
     if any(kind_of(name) is Kind.NUMBER for name in names):
         notices.append(f"row {header.row + 1} is taken as the header, though it holds numbers")
+    _check_surplus(grid, body, names, header.row, notices)
     sample = body[:HEAD_ROWS]
     if len(names) >= head.length or not grid.count_filled(sample, len(names)).any():
         return names
@@ -123,6 +135,28 @@ def _names(grid: Grid, body: Ints, head: Head, header: Header, notices: list[str
         f"the header on row {header.row + 1} has {len(names)} names, but the rows below have "
         f"{head.length} fields{_ragged_hint(grid)}"
     )
+
+
+def _check_surplus(grid: Grid, body: Ints, names: list[str], row: int, notices: Notices) -> None:
+    """With a name too many, those after it stand over their neighbours' values."""
+    count = max((j + 1 for j, name in enumerate(names) if name), default=0)
+    if not count or not grid.delimiter or grid.count_filled(body, count - 1).any():
+        return
+    longest = int(grid.lengths[body].max())
+    # Rows that end in a delimiter look as if the last column were there, and empty.
+    split = split_name(names[:count], grid.delimiter, grid.opening, surely=longest >= count)
+    fault = f"the header on row {row + 1} has {count} names, but no row has more than"
+    if split:
+        raise InputError(
+            f"{fault} {min(longest, count - 1)} fields; {shown(split)} seems to be one name that "
+            f"was split at its '{grid.delimiter}', so put it in quotes"
+        )
+    if longest < count:
+        notices.warn(
+            f"{fault} {longest} fields; the names are taken from the left, so "
+            f"{shown(names[count - 1])} has no values; if a name holds '{grid.delimiter}', put it "
+            "in quotes, or the columns after it have the wrong names"
+        )
 
 
 def _ends_in_words(grid: Grid, body: Ints, head: Head, width: int) -> Mask:
@@ -163,10 +197,10 @@ def _check_lengths(grid: Grid, body: Ints, head: Head, width: int) -> None:
 
 def _ragged_hint(grid: Grid) -> str:
     if grid.delimiter == " ":
-        return "; write NA for a missing value, and put text that holds a space in quotes"
-    if grid.delimiter == ",":
-        return "; a number or text that holds a comma must be in quotes"
-    return ""
+        remedy = "write NA for a missing value, and put text that holds a space in quotes"
+    else:
+        remedy = f"put a number or text that holds {grid.delimiter!r} in quotes"
+    return f"; give each row all its fields, {remedy}; or {WAY_OUT}"
 
 
 def _listed(numbers: Ints) -> str:

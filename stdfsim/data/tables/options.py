@@ -12,6 +12,8 @@ from stdfsim.errors import InputError, suggest
 from stdfsim.settings import ANY_CASE, Settings, shown
 from stdfsim.spelling import option
 
+WAY_OUT = "prepare the table in Python, and pass the DataFrame to stdfsim.fit"
+
 
 def as_word(value: object) -> object:
     """A position or a code may be given as a number."""
@@ -63,7 +65,8 @@ def about(source: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        error.args = (f"{source}: {error}",)
+        raise error from None
 
 
 def find_name(wanted: str, names: Sequence[str], kind: str = "column") -> int:
@@ -80,6 +83,10 @@ def find_name(wanted: str, names: Sequence[str], kind: str = "column") -> int:
     if wanted.strip() in map(str, range(1, len(names) + 1)):
         return int(wanted) - 1
     raise InputError(f"there is no {kind} {shown(wanted)}; {suggest(wanted, names)[:500]}")
+
+
+class SeveralTablesError(InputError):
+    """None was chosen."""
 
 
 def choose_table(wanted: str | None, titles: Sequence[str]) -> int:
@@ -99,7 +106,8 @@ def choose_table(wanted: str | None, titles: Sequence[str]) -> int:
         f"{n}: {shown(title)}" for n, title in zip(numbers[:30], titles, strict=False)
     )
     cause = "it holds several tables" if wanted is None else f"no one table is {shown(wanted)}"
-    raise InputError(f"{cause} ({listed}); choose one with {option('table')}")
+    kind = SeveralTablesError if wanted is None else InputError
+    raise kind(f"{cause} ({listed}); choose one with {option('table')}")
 
 
 def fold(name: str) -> str:

@@ -1,7 +1,7 @@
 """A user's table, from a file in any of the formats or from a data set of R."""
 
 import io
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,13 +12,19 @@ from stdfsim.data.tables import workbook
 from stdfsim.data.tables.archive import is_archive, read_member
 from stdfsim.data.tables.cells import Body
 from stdfsim.data.tables.delimited import read_delimited
-from stdfsim.data.tables.encoding import decode
+from stdfsim.data.tables.encoding import in_utf8
 from stdfsim.data.tables.files import read_bytes
 from stdfsim.data.tables.foreign import refuse_foreign
 from stdfsim.data.tables.layout import find_body
-from stdfsim.data.tables.options import TableOptions, about, choose_table
+from stdfsim.data.tables.options import (
+    SeveralTablesError,
+    TableOptions,
+    about,
+    choose_table,
+)
+from stdfsim.data.tables.parquet import PARQUET_SIGNATURE, read_parquet
 from stdfsim.data.tables.table import Table, make_table
-from stdfsim.data.tables.typed import PARQUET_SIGNATURE, body_of, read_parquet
+from stdfsim.data.tables.typed import body_of
 from stdfsim.errors import InputError, MissingExtraError, suggest
 from stdfsim.settings import validate
 from stdfsim.spelling import option
@@ -30,37 +36,57 @@ def read_table(source: str | Path, **settings: Any) -> Table:
     return make_table([open_file(source, options)], options)[0]
 
 
-def open_file(source: str | Path, options: TableOptions) -> Body:
-    """Read a file, or standard input for "-". Its contents tell its format, not its name."""
+def open_file(source: str | Path, options: TableOptions, alone: bool = True) -> Body:
+    """Read a file, or standard input for "-". Its contents tell its format, not its name.
+
+    Unless it is `alone`, a choice of sheet or table may be meant for another of the files.
+    """
     name = "standard input" if source == "-" else str(source)
+    try:
+        with about(name):
+            held = [read_bytes(source)]
+        if options.table and not alone:
+            with suppress(SeveralTablesError):
+                return _body(held.copy(), name, options, None, alone)
+        return _body(held, name, options, options.table, alone)
+    except MemoryError:
+        raise InputError(f"{name}: there is not enough memory to read it") from None
+
+
+def _body(
+    held: list[bytes], name: str, options: TableOptions, wanted: str | None, alone: bool
+) -> Body:
+    """It empties `held`, as each form of a large file takes as much memory as the file."""
+    raw, table = held.pop(), wanted
     with about(name):
-        raw, wanted = read_bytes(source), options.table
         if is_archive(raw):
-            raw, member, wanted = read_member(raw, wanted)
-            name = source = f"{name}, {member}"
+            raw, member, table = read_member(raw, wanted)
+            name = f"{name}, {member}"
     with about(name):
-        refuse_foreign(raw, source)
-    if raw.startswith(workbook.SIGNATURES):
-        with about(name):
+        refuse_foreign(raw, name)
+        if raw.startswith(workbook.SIGNATURES):
             grid, sheet = workbook.read_workbook(raw, options.sheet)
-        name = f"{name}, sheet '{sheet}'"
-    elif options.sheet is not None:
-        raise InputError(f"{name}: this is not a workbook, so {option('sheet')} does not apply")
-    elif raw.startswith(PARQUET_SIGNATURE) and b"\0" in raw:
-        with about(name):
-            choose_table(wanted, [name])
-            return replace(read_parquet(raw), source=name)
-    else:
-        text = decode(raw, name)
-        del raw  # Each form of a large file takes as much memory as the file.
-        encoded = text.encode()
-        del text
-        with about(name):
-            grid = read_delimited(encoded)
-        del encoded
-        pa.default_memory_pool().release_unused()
+            name = f"{name}, sheet '{sheet}'"
+        elif options.sheet is not None and alone:
+            raise InputError(f"this is not a workbook, so {option('sheet')} does not apply")
+        elif raw.startswith(PARQUET_SIGNATURE) and b"\0" in raw:
+            choose_table(table, [name])
+            return replace(body_of(read_parquet(raw)), source=name)
+        else:
+            raw = in_utf8(raw)
+            grid = read_delimited(raw, options.mark)
+    del raw
+    pa.default_memory_pool().release_unused()
     with about(name):
-        return replace(find_body(grid, options.codes(), wanted), source=name)
+        try:
+            return replace(find_body(grid, options.codes(), table), source=name)
+        except SeveralTablesError:
+            if table == wanted:
+                raise
+            raise InputError(
+                f"it holds several tables, and {option('table')} has chosen the file; unpack the "
+                "archive, and then choose the table"
+            ) from None
 
 
 def open_dataset(name: str) -> Body:

@@ -9,9 +9,10 @@ from stdfsim.arrays import Floats
 from stdfsim.data.tables.cells import Column
 from stdfsim.data.tables.limits import MIN_ROWS
 from stdfsim.data.tables.numbers import Readings
-from stdfsim.data.tables.spelling import Kind, kind_of
+from stdfsim.data.tables.spelling import MARKED, Kind, kind_of
 
 ROW_NUMBERS, CONSTANT = "row numbers", "constant"
+MARKED_NUMBERS = "numbers with flags, units or bounds"
 
 _DATE_NAME = re.compile(r"(.* )?(date|datum|fecha|datetime|timestamp)|date .*")
 _CALENDAR_NAME = re.compile(
@@ -31,6 +32,7 @@ _PLACE_NAME = re.compile(
 _FLAG = r"(q[acfn]?|[mqs]?flags?|flg|qual|quality|qualitaet|qualifier|cd)\d*"
 _FLAG_NAME = re.compile(rf"{_FLAG}( .*)?|.* {_FLAG}( \d+)?")
 _HANDFUL = 10
+_SEEN = 1_000
 
 
 def reason_to_leave_out(column: Column, readings: Readings) -> str | None:
@@ -40,7 +42,12 @@ def reason_to_leave_out(column: Column, readings: Readings) -> str | None:
     if not present.any():
         return "empty"
     if 2 * readable.sum() < present.sum():
-        return "dates" if kind_of(column.cells.written(present.argmax())) is Kind.DATE else "text"
+        if kind_of(column.cells.written(present.argmax())) is Kind.DATE:
+            return "dates"
+        first = column.cells.take(np.flatnonzero(present)[:_SEEN])
+        # Labels such as 12A are whole.
+        marked = first.matching(MARKED).mean() > 0.5 and first.matching("[0-9][.,][0-9]").any()
+        return MARKED_NUMBERS if marked else "text"
     if not column.named:
         return "no name"
     values = readings.values()[readable]

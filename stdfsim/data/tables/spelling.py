@@ -19,6 +19,8 @@ GAP = "[ \xa0\u2009\u202f'’]"  # between thousands, whatever the decimal mark
 MINUS = "[−–]"
 UNIT = "[%$€£¥]"
 COMMENT = r"^#(\s|#|$)"  # unlike #N/A, or #12 as a label
+# A number with a flag, a unit or a bound, as in 5.2M, 12 m/s and <0.1
+MARKED = r"^(?:[<>≤≥~]=? ?-?[0-9.,]+|[-+]?[0-9]*[.,]?[0-9]+ ?[^0-9.,:/ +-][^0-9]{0,7})$"
 INFINITY = "[-+]?(?:inf|infinity|∞)"
 
 

@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 from stdfsim.arrays import Ints, Mask
 from stdfsim.data.tables.cells import Grid, Notices, as_mask
 from stdfsim.data.tables.limits import HEAD_ROWS, MIN_ROWS
-from stdfsim.data.tables.options import choose_table
+from stdfsim.data.tables.options import WAY_OUT, choose_table
 from stdfsim.data.tables.spelling import COMMENT, Kind, kind_of
+from stdfsim.errors import InputError
 from stdfsim.spelling import option
 
 _FIGURES = r"^[-+−($€£]*[0-9.][0-9.,eE+\-/: %*#)]*$"  # numbers and dates, roughly
@@ -24,6 +25,11 @@ def table_rows(
     """Those of the filled `rows` that belong to the wanted table, with its title and notes."""
     parts = _parts(grid, rows, na)
     large = [at for at, (_, _, size) in enumerate(parts) if size >= MIN_ROWS]
+    if len(parts) > 1 and not large:
+        raise InputError(
+            f"it holds {len(parts)} tables, each with fewer than the {MIN_ROWS} rows that are "
+            f"needed; if they are parts of one, {WAY_OUT}"
+        )
     if wanted is None and len(parts) > 1 and len(large) == 1:
         notices.warn(
             f"of the {len(parts)} tables in the file, number {large[0] + 1} is used, as the others "

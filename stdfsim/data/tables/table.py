@@ -1,18 +1,21 @@
 """The chosen columns of a file as numbers, checked and with incomplete rows dropped."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from stdfsim.arrays import Floats, Ints
+from stdfsim.arrays import Floats, Ints, Mask
 from stdfsim.data.tables import checks
 from stdfsim.data.tables.cells import Body, Notices
 from stdfsim.data.tables.choice import Candidate, candidates_of, choose, with_reasons
 from stdfsim.data.tables.codes import find_codes, suspected_codes
-from stdfsim.data.tables.decimals import find_mark, shown_mark
+from stdfsim.data.tables.decimals import find_mark, shown_marks
+from stdfsim.data.tables.directions import is_direction
 from stdfsim.data.tables.numbers import coded_as_missing
-from stdfsim.data.tables.options import TableOptions, about, find_name
+from stdfsim.data.tables.options import WAY_OUT, TableOptions, about, find_name
+from stdfsim.data.tables.roles import MARKED_NUMBERS
+from stdfsim.data.tables.strays import refuse_strays
 from stdfsim.errors import InputError
 from stdfsim.settings import shown
 from stdfsim.spelling import option
@@ -54,6 +57,7 @@ class Columns:
     notices: Notices
     file_columns: tuple[str, ...]
     positions: tuple[int, ...]
+    fewest: int  # columns that the caller can work with
 
     def index(self, name: str) -> int:
         return _index_in_use(name, self.file_columns, self.positions)
@@ -74,14 +78,20 @@ def read_columns(bodies: Sequence[Body], options: TableOptions, fewest: int = 2)
     names = tuple(file_columns[j] for j in positions)
     used = [candidates[j] for j in positions]
 
-    values, owners = {}, {}
+    values, strays, owners = {}, {}, {}
     for at, body in enumerate(bodies):
         own = {j: each for j, each in enumerate(used) if each.body is body}
-        elsewhere = shown_mark(each.readings for each in own.values())
+        elsewhere = shown_marks(each.readings for each in own.values())
         with about(body.source):
             for j, each in own.items():
-                values[j], owners[j] = _numbers(each, elsewhere), at
+                (values[j], strays[j]), owners[j] = _numbers(each, elsewhere), at
+    refuse_strays([(each, strays[j]) for j, each in enumerate(used)])
+    if not options.keep_codes:
+        _drop_codes(used, values, options)
     notices = _gathered(bodies)
+    notices.warn(*_directions(names, values, fewest))
+    for name in (name for name, why in left_out.items() if why == MARKED_NUMBERS):
+        notices.warn(f"column {shown(name)} holds {MARKED_NUMBERS}; to use it, {WAY_OUT}")
     times = {each.column.name for each in candidates if each.column.tells_time}
     if others := {name: why for name, why in left_out.items() if name not in times}:
         notices.append(f"columns left out: {with_reasons(others)}")
@@ -101,6 +111,7 @@ def read_columns(bodies: Sequence[Body], options: TableOptions, fewest: int = 2)
         notices=notices,
         file_columns=file_columns,
         positions=tuple(positions),
+        fewest=fewest,
     )
 
 
@@ -125,8 +136,9 @@ def complete_rows(
         )
         values = values[kept]
     with about(columns.source):
-        checks.check_complete(gaps, names)
-        checks.check_varying(values, names)
+        checks.check_complete(gaps, names, columns.fewest)
+        notices.warn(*checks.costly_columns(gaps, names, columns.fewest))
+        checks.check_varying(values, names, columns.fewest)
         checks.check_totals(values, rows[0][kept[-1]])
 
     negated = [name in columns.lower for name in names]
@@ -166,47 +178,49 @@ def _index_in_use(name: str, file_columns: Sequence[str], positions: Sequence[in
     return positions.index(position)
 
 
-def _numbers(candidate: Candidate, elsewhere: str | None) -> Floats:
+def _numbers(candidate: Candidate, elsewhere: set[str]) -> tuple[Floats, Mask]:
+    """With them come the cells that are neither finite numbers nor missing."""
     body, column, readings = candidate.body, candidate.column, candidate.readings
     mark = candidate.options.mark or find_mark(body, column, readings, elsewhere)
     values = readings.by_mark[mark]
+    coded = coded_as_missing(values, candidate.na)
     name = f"column {shown(column.name)}"
-    stray = np.isnan(values) & ~readings.missing
-    if stray.any():
-        first = stray.argmax()
-        if readings.readable()[first]:
-            cause = f"does not fit the column's decimal mark, '{mark}'"
-        else:
-            cause = f"is not a number; if it means a missing value, add it to {option('na')}"
-        count = f" ({stray.sum():,} cells of the column are not numbers)" * int(stray.sum() > 1)
-        raise InputError(
-            f"row {body.rows[first]}, {name}: {shown(column.cells.written(first))} {cause}{count}"
-        )
-    values = np.where(coded_as_missing(values, candidate.na), np.nan, values)
-    for row in np.flatnonzero(np.isinf(values))[:1]:
-        raise InputError(
-            f"row {body.rows[row]}, {name}: the value is infinite; if it means a missing value, "
-            f"add {values[row]} to {option('na')}"
-        )
     if readings.unit:
         body.notices.append(f"{name} is read without its {readings.unit} sign")
     if readings.footnotes:
         body.notices.append(f"{name} is read without {readings.footnotes:,} footnote marks")
-    return values if candidate.options.keep_codes else _without_codes(values, name, body.notices)
+    return np.where(coded, np.nan, values), ~(np.isfinite(values) | readings.missing | coded)
 
 
-def _without_codes(values: Floats, name: str, notices: Notices) -> Floats:
-    for code in find_codes(values):
-        coded = values == code
-        values[coded] = np.nan
-        notices.warn(
-            f"{name} holds {code:.9g} in {coded.sum():,} of {len(values):,} rows, apart from its "
-            f"other values, so that is taken as a code for missing; "
-            f"{option('keep_codes', True)} takes it as a number"
+def _drop_codes(
+    used: Sequence[Candidate], columns: dict[int, Floats], options: TableOptions
+) -> None:
+    for j, each in enumerate(used):
+        values, name = columns[j], each.column.name
+        for code in find_codes(values):
+            coded = values == code
+            values[coded] = np.nan
+            each.body.notices.warn(
+                f"column {shown(name)} holds {code:.9g} in {coded.sum():,} of {len(values):,} "
+                "rows, apart from its other values, so that is taken as a code for missing; "
+                f"{option('keep_codes', True)} takes it as a number"
+            )
+        for code in suspected_codes(values[~np.isnan(values)]):
+            advice = option("na", [*options.na, f"{name}={code + 0.0:.15g}"])
+            each.body.notices.warn(
+                f"column {shown(name)} holds {code + 0.0:.9g} in {(values == code).sum():,} of "
+                f"{len(values):,} rows, unlike the values around it, and that is used as a "
+                f"number; if it means a missing value, give {advice}"
+            )
+
+
+def _directions(names: Sequence[str], columns: dict[int, Floats], fewest: int) -> Iterator[str]:
+    present = {names[j]: values[~np.isnan(values)] for j, values in columns.items()}
+    angles = [name for name in names if is_direction(name, present[name])]
+    others = [name for name in names if name not in angles]
+    advice = checks.advise(others, fewest, "leaves it out")
+    for name in angles:
+        yield (
+            f"column {shown(name)} seems to be a direction, which has no extremes, as 359° is next "
+            f"to 0°{advice}"
         )
-    for code in suspected_codes(values[~np.isnan(values)]):
-        notices.warn(
-            f"{name} holds {code:.9g}, which is used as a number; if it means a missing value, "
-            f"add it to {option('na')}"
-        )
-    return values

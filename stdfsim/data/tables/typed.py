@@ -9,21 +9,6 @@ import pyarrow.compute as pc
 
 from stdfsim.data.tables.cells import Body, Cells, Column
 from stdfsim.data.tables.limits import check_shape
-from stdfsim.errors import InputError, describe
-
-PARQUET_SIGNATURE = b"PAR1"
-
-
-def read_parquet(raw: bytes) -> Body:
-    from pyarrow.parquet import ParquetFile  # Slow to import, and most files are text.
-
-    try:
-        # No threads: one that still holds Python's bytes at exit aborts the process.
-        file = ParquetFile(pa.BufferReader(raw), pre_buffer=False, page_checksum_verification=True)
-        check_shape(file.metadata.num_rows, len(file.schema_arrow))
-        return body_of(file.read(use_threads=False))
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"this Parquet file cannot be read ({describe(error)})") from None
 
 
 def body_of(table: pa.Table) -> Body:

@@ -56,7 +56,7 @@ def test_spellings(first, cells, numbers):
         (["1", "2", "-"], "'-' is not a number.*--na"),
         (["1", "2", "#DIV/0!"], "'#DIV/0!' is not a number"),
         (["1", "2", "1e999"], "row 4, column 'a': the value is infinite"),
-        (["7"], "column 'a' is constant"),
+        (["7"], r"'a' \(constant\)"),
     ],
 )
 def test_refusals(first, cells, cause):

@@ -3,15 +3,17 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from statistics import NormalDist
 
 import numpy as np
+from scipy.special import ndtri
 
 from stdfsim.arrays import Floats
 from stdfsim.inference.margins.column import Column
 from stdfsim.inference.margins.maximum_likelihood import Tail
 from stdfsim.inference.margins.posterior import (
+    PRIOR,
     Posterior,
+    Prior,
     gamma_quantile,
     log_sum,
     posterior,
@@ -37,11 +39,12 @@ class Peaks:
     posterior: Posterior
 
     @classmethod
-    def of(cls, column: Column, top: int) -> "Peaks":
+    def of(cls, column: Column, top: int, prior: Prior = PRIOR) -> "Peaks":
         threshold, step, excesses = column.excesses(top)
         count = len(excesses)
         inflation = min(column.inflation(threshold), max(count / _FEWEST_EFFECTIVE, 1))
-        return cls(column, threshold, step, count, inflation, posterior(excesses, inflation))
+        fitted = posterior(excesses, prior, inflation)
+        return cls(column, threshold, step, count, inflation, fitted)
 
     @property
     def share(self) -> float:
@@ -91,11 +94,13 @@ class Peaks:
 class Average:
     """The posterior predictive distribution, with equal weights on the thresholds."""
 
-    def __init__(self, column: Column, tops: Sequence[int]) -> None:
-        self.peaks = [Peaks.of(column, top) for top in sorted(tops, reverse=True)]
-        lowest = self.peaks[0]
+    def __init__(self, column: Column, tops: Sequence[int], prior: Prior = PRIOR) -> None:
+        most, *fewer = sorted(tops, reverse=True)
+        lowest = Peaks.of(column, most, prior)
+        prior = prior.above(lowest.posterior.shape)
+        self.peaks = [lowest, *(Peaks.of(column, top, prior) for top in fewer)]
         self.threshold, self.share = lowest.threshold, lowest.share
-        self._step = float(np.median([each.step for each in self.peaks]))
+        self.step = float(np.median([each.step for each in self.peaks]))
         self._scale = float(1 / lowest.posterior.rate[lowest.posterior.log_weight.argmax()])
 
     @cached_property
@@ -115,13 +120,13 @@ class Average:
 
     def survival_interval(self, levels: Floats, confidence: float) -> Floats:
         ends = self._quantiles(Peaks.survivals, levels, confidence)
-        if self._step:  # A level between two rounded values has the lower one's probability.
-            lowered = np.maximum(levels - self._step, self.threshold)
+        if self.step:  # A level between two rounded values has the lower one's probability.
+            lowered = np.maximum(levels - self.step, self.threshold)
             ends[1] = self._quantiles(Peaks.survivals, lowered, confidence)[1]
         return np.minimum(ends, 1)
 
     def level_interval(self, p: Floats, confidence: float) -> Floats:
-        return self._quantiles(Peaks.levels, p, confidence) + np.array([[0], [self._step]])
+        return self._quantiles(Peaks.levels, p, confidence) + np.array([[0], [self.step]])
 
     def _quantiles(
         self, draw: Callable[[Peaks, float], Floats], points: Floats, confidence: float
@@ -163,8 +168,10 @@ class Average:
 
 @cache
 def _even_points() -> tuple[Floats, Floats, Floats]:
-    """A lattice in the unit cube, with two coordinates as normal scores: no random numbers."""
-    index = np.arange(_DRAWS)
-    uniform = (index + 0.5) / _DRAWS
-    scores = np.array([NormalDist().inv_cdf(each) for each in uniform])
-    return uniform, scores[(index * 1571 + 2048) % _DRAWS], scores[(index * 1739 + 1024) % _DRAWS]
+    """Points spread evenly over the unit cube, with two coordinates as normal scores.
+
+    They stand in for random numbers. 1.3247… is the plastic number, the golden ratio of the plane.
+    """
+    index = np.arange(_DRAWS) + 0.5
+    first, second = ndtri(index * 1.324717957244746 ** -np.array([[1], [2]]) % 1)
+    return index / _DRAWS, first, second

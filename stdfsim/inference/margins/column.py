@@ -26,6 +26,14 @@ class Column:
         """Of the values above each level."""
         return np.asarray(self.n - np.searchsorted(self.ascending, levels, side="right"))
 
+    def equal(self, value: float) -> int:
+        """How many rows have this value."""
+        return int(self.n - self.count(value) - np.searchsorted(self.ascending, value))
+
+    def above(self, top: int) -> Floats:
+        """The values above the threshold: fewer than `top`, if some are tied with it."""
+        return self.ascending[self.n - self.count(self.threshold(top)) :]
+
     def level(self, p: Floats) -> Floats:
         """The least value that is exceeded in a share p of the rows or fewer."""
         return self.ascending[::-1][np.minimum((p * self.n).astype(np.intp), self.n - 1)]
@@ -34,13 +42,16 @@ class Column:
         """The threshold, the step to which values are rounded there, and the sorted excesses.
 
         A rounded value exceeds the threshold once the true one is half a step above it, so the
-        excesses are measured from there.
+        excesses are measured from there. Equal values are spread evenly over their step.
         """
         threshold = self.threshold(top)
-        above = self.ascending[self.n - self.count(threshold) :] - threshold
-        tied = np.searchsorted(self.ascending, threshold) < self.n - len(above) - 1
-        step = float(above[0]) if tied and len(above) else 0.0
-        return threshold, step, above - step / 2
+        above = self.above(top) - threshold
+        if self.equal(threshold) == 1:
+            return threshold, 0.0, above
+        different, first, sizes = np.unique(above, return_index=True, return_counts=True)
+        step = float(np.diff(different[:3], prepend=0).min())
+        place = (np.arange(len(above)) - first.repeat(sizes) + 0.5) / sizes.repeat(sizes)
+        return threshold, step, np.sort(above - step * (1 - place))
 
     def smooth_survival(self, levels: Floats) -> Floats:
         """The share above each level, with straight lines between the values."""
@@ -56,7 +67,9 @@ class Column:
 
     def level_interval(self, p: Floats, confidence: float) -> Floats:
         """The values at the ends of Wilson's interval for each p, as (2, p)."""
-        trials = self.n / np.array([self.inflation(level) for level in self.level(p)])
+        # Each new level costs a pass over the series, so neighbours share one.
+        near = self.level(2 ** np.floor(np.log2(p)))
+        trials = self.n / np.array([self.inflation(level) for level in near])
         return self.level(wilson(p, trials, normal_quantile(confidence))[::-1])
 
     def inflation(self, level: float) -> float:

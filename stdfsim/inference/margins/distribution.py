@@ -14,25 +14,11 @@ from stdfsim.inference.margins.bayes import Average
 from stdfsim.inference.margins.column import Column
 from stdfsim.inference.margins.diagnostics import misfits
 from stdfsim.inference.margins.maximum_likelihood import Profile, Tail, fit_tail, survival_band
-from stdfsim.inference.serial import Blocks, blocks_of, tail_rows
+from stdfsim.inference.margins.thresholds import MIN_TOP, default_top, default_tops, usable
+from stdfsim.inference.serial import Blocks, blocks_of
 from stdfsim.spelling import option
 
-MIN_TOP = 20
 METHODS = ("bayes", "mle")
-
-
-def default_top(n: int) -> int:
-    """For maximum likelihood: the paper's 200 of 1000, and a falling share of a larger sample."""
-    return max(MIN_TOP, min(n // 5, round(2 * n ** (2 / 3))))
-
-
-def default_tops(column: Column) -> list[int]:
-    """How many values lie above each of the thresholds that are averaged over."""
-    cluster = column.inflation(column.threshold(int(tail_rows(column.n))))
-    size = column.n / cluster / 1000
-    most = min(200 * cluster * size**0.5, column.n / 2)
-    fewest = min(max(25 * cluster * size**0.3, 10), most / 2)
-    return [round(top) for top in np.geomspace(fewest, most, 5)]
 
 
 class ByThreshold(NamedTuple):
@@ -62,14 +48,12 @@ class Margin:
         self.values, self.method = np.asarray(values, np.float64), method
         _check(len(self.values), top, method)
         self._column = column = Column(self.values, segments, blocks)
-        if top is not None:
-            tops = [int(top)]
-        else:
-            tops = [default_top(column.n)] if method == "mle" else default_tops(column)
-        self.tops = self._usable(tops)
+        single = default_top(column.n) if top is None else int(top)
+        several = default_tops(column) if top is None and method == "bayes" else []
+        self.tops = several or usable(column, [single])
         if not self.tops:
             raise InputError(
-                f"too many ties: the {max(tops):,} most extreme values hold fewer than 3 different "
+                f"too many ties: the {single:,} most extreme values hold fewer than 3 different "
                 "ones beyond their threshold, so no tail can be fitted"
             )
         self.top = self.tops[len(self.tops) // 2]
@@ -123,7 +107,7 @@ class Margin:
         column = self._column
         span = [*default_tops(column), *self.tops]
         ladder = np.geomspace(max(min(span) / 1.5, 10), min(2 * max(span), 0.75 * column.n), 16)
-        tops = self._usable(sorted({*self.tops, *(round(top) for top in ladder)}))[::-1]
+        tops = usable(column, sorted({*self.tops, *(round(top) for top in ladder)}))[::-1]
         rows, points = [], np.array([p])
         for top in tops:
             fit = self._fit([top])
@@ -135,17 +119,20 @@ class Margin:
 
     def diagnostics(self) -> list[str]:
         """Signs that the tail does not fit. Each continues "the tail of 'wave' "."""
-        return list(misfits(self._column, self._usable(default_tops(self._column)) or self.tops))
+        return list(misfits(self._column, self._ladder))
+
+    @property
+    def _ladder(self) -> Average:
+        """The fit in use. One with a single threshold is set beside the higher ones."""
+        if isinstance(self._tail, Average) and len(self.tops) > 1:
+            return self._tail
+        higher = [top for top in default_tops(self._column) if top < self.top]
+        return Average(self._column, usable(self._column, [*higher, self.top]))
 
     def _fit(self, tops: list[int]) -> Average | Profile:
         if self.method == "mle":
             return Profile(self._column, tops[0])
         return Average(self._column, tops)
-
-    def _usable(self, tops: list[int]) -> list[int]:
-        """One top for each different threshold that has enough values above it."""
-        different = {self._column.threshold(top): top for top in tops}.values()
-        return [top for top in different if len(np.unique(self._column.excesses(top)[2])) >= 3]
 
 
 def _check(n: int, top: int | None, method: str) -> None:

@@ -4,7 +4,8 @@ With θ = shape / scale and the rate τ = 1 / scale, an excess y has the cumulat
 τ·log(1 + θy) / θ. Given θ, the likelihood of τ is a gamma density, so only θ needs a fine grid.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -15,9 +16,27 @@ _RATE_STEPS = np.linspace(-6, 4.5, 15)  # in standard deviations of log τ given
 _NEAREST_END = -25.0  # the log of the least relative gap from the largest value to a finite end
 
 
-def log_prior(shape: Floats) -> Floats:
-    """Student's t with 4 degrees of freedom, cut at −1. The prior of the log scale is flat."""
-    return np.where(shape > -1, -2.5 * np.log1p(((shape - 0.05) / 0.22) ** 2 / 4), -1e30)
+@dataclass(frozen=True)
+class Prior:
+    """Of the shape: Student's t with 4 degrees of freedom, cut at −1. The log scale's is flat."""
+
+    centre: float = 0.0
+    spread: float = 0.25
+    persistence: float = 0.75
+
+    def log_density(self, shape: Floats) -> Floats:
+        log = -2.5 * np.log1p(((shape - self.centre) / self.spread) ** 2 / 4)
+        return np.where(shape > -1, log, -1e30)
+
+    def above(self, shape: float) -> "Prior":
+        """For the thresholds above one that has this shape.
+
+        A heavy tail tends to stay heavy. A negative shape is often passing, as the normal's is.
+        """
+        return replace(self, centre=max(self.centre, self.persistence * shape))
+
+
+PRIOR = Prior()
 
 
 @dataclass(frozen=True)
@@ -34,6 +53,11 @@ class Posterior:
         hazard = unit_hazard(self.theta, excesses[:, None]) * self.rate
         return log_sum(self.log_weight - self.order * np.log1p(hazard / self.order))
 
+    @property
+    def shape(self) -> float:
+        """Near enough the posterior mean."""
+        return float(np.exp(self.log_weight) @ (self.theta / self.rate))
+
     def draws(self, uniform: Floats, normal: Floats) -> tuple[Floats, Floats]:
         """θ and τ at these quantiles: of θ as probabilities, and of τ as normal scores."""
         weight = np.exp(self.log_weight)
@@ -44,16 +68,24 @@ class Posterior:
         return theta, rate * gamma_quantile(order, normal)
 
 
-def posterior(excesses: Floats, inflation: float = 1.0) -> Posterior:
-    """The likelihood is raised to the power 1 / `inflation`, to allow for dependent rows."""
+def posterior(
+    excesses: Floats, prior: Prior = PRIOR, inflation: float = 1.0, censored: int = 0
+) -> Posterior:
+    """`censored` further excesses are known only to be greater than these.
+
+    The likelihood is raised to the power 1 / `inflation`, to allow for dependent rows.
+    """
     largest = excesses.max()
-    scaled, effective = excesses / largest, len(excesses) / inflation
+    scaled = excesses / largest
+    given_theta = partial(
+        _given_theta, scaled, len(scaled) / inflation, censored / len(scaled), prior
+    )
 
     # The grid is over log(1 + θ·largest). Find the peak, however narrow, and crowd the nodes there.
     highest = min(8 - np.log(np.median(scaled)), 600)
     grid = np.sinh(np.linspace(np.arcsinh(_NEAREST_END), np.arcsinh(highest), 24))
     while True:
-        density = _given_theta(scaled, grid, effective)[1]
+        density = given_theta(grid)[1]
         peak = np.flatnonzero(density > density.max() - 2)
         low, high = grid[max(peak[0] - 1, 0)], grid[min(peak[-1] + 1, len(grid) - 1)]
         if len(peak) >= 4 or high - low < 1e-6:
@@ -61,25 +93,26 @@ def posterior(excesses: Floats, inflation: float = 1.0) -> Posterior:
         grid = np.linspace(low, high, 12)
     centre, width = (low + high) / 2, (high - low) / 4
     steps = np.linspace(*np.arcsinh((np.array([_NEAREST_END, highest]) - centre) / width), _NODES)
-    theta, density, rate, order = _given_theta(scaled, centre + width * np.sinh(steps), effective)
+    theta, density, rate, order = given_theta(centre + width * np.sinh(steps))
     density += np.log(np.cosh(steps))
     return Posterior(theta / largest, density - log_sum(density), rate / largest, order)
 
 
 def _given_theta(
-    scaled: Floats, grid: Floats, effective: float
+    scaled: Floats, effective: float, censored: float, prior: Prior, grid: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """θ, the log density of the grid's variable, and the mean and gamma order of τ given θ."""
-    theta = np.expm1(np.where(grid == 0, 1e-12, grid))
+    grid = np.where(grid == 0, 1e-12, grid)
+    theta = np.expm1(grid)
     parts = np.array_split(scaled, 1 + len(scaled) // 4096)
     mean_log = sum(np.log1p(np.outer(theta, part)).sum(axis=1) for part in parts) / len(scaled)
-    best = theta / mean_log
+    best = theta / (mean_log + censored * grid)
     # A shape above −1 needs τ > −θ.
     centre = np.maximum(best, -theta)
     ratio = np.exp(_RATE_STEPS / effective**0.5)
     rate = np.outer(centre, ratio)
     logs = (effective - 1) * np.log(rate) - effective * rate / best[:, None]
-    logs += log_prior(theta[:, None] / rate)
+    logs += prior.log_density(theta[:, None] / rate)
     total = log_sum(logs)
     weight = np.exp(logs - total[:, None])
     mean = weight @ ratio

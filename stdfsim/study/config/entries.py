@@ -16,6 +16,7 @@ from stdfsim.study.config.problems import Problems
 from stdfsim.study.config.sweeps import Sweep
 from stdfsim.study.estimands import ESTIMANDS, STDF, Estimand, Parameter
 from stdfsim.study.identity import canonical
+from stdfsim.study.user_code.reader import CodeReader
 
 C = TypeVar("C", bound=Component)
 
@@ -39,7 +40,10 @@ class EntryReader:
     problems: Problems
     notify: Callable[[Place, str], None]
     estimand: Estimand = STDF
-    _finder: Any = None
+    code: CodeReader = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.code = CodeReader(self.folder)
 
     def read_estimand(self, given: Any) -> bool:
         """Set `estimand`, on which users' estimators depend. False if `problems` says why not."""
@@ -105,25 +109,10 @@ class EntryReader:
         return component, component.name
 
     def _of_user(self, settings: dict[str, Any], kind: str, place: Place) -> tuple[Any, str]:
-        from stdfsim.study.user_code import estimator, function, metric, model
-        from stdfsim.study.user_code.settings import doubts, typed
-
-        if "name" in settings:
-            raise InputError("give either name or function; `label` names the entry")
-        self._finder = self._finder or function.Finder(self.folder)
-        found = self._finder.find(settings.pop("function"))
-        said = list(doubts(settings, found.loaded)) if self.is_yaml else []
-        kinds: dict[str, Any] = {
-            "model": model.UserModel,
-            "estimator": estimator.UserEstimator,
-            "metric": metric.UserMetric,
-        }
-        component = kinds[kind].build(
-            found, typed(settings, found.loaded) if self.is_yaml else settings
-        )
-        for doubt in (*said, *component.doubts()):
+        component, doubts = self.code.read(settings, kind, self.estimand, self.is_yaml)
+        for doubt in doubts:
             self.notify(place, doubt)
-        return component, found.name
+        return component, component.function.name
 
 
 def _is_population(settings: dict[str, Any]) -> bool:

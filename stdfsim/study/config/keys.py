@@ -37,6 +37,10 @@ Sizes = Annotated[
     BeforeValidator(listed, json_schema_input_type=Size | list[Size]),
     AfterValidator(_distinct),
 ]
+Paths = Annotated[
+    tuple[Annotated[str, Field(min_length=1)], ...],
+    BeforeValidator(listed, json_schema_input_type=str | list[str]),
+]
 
 
 class Keys(Settings):
@@ -60,3 +64,4 @@ class Keys(Settings):
     estimators: Any = Field("ring_agg", description="names, or mappings with settings")
     metrics: Any = Field(None, description="default: point, and l1 for L where d = 2")
     timeout: Number | None = Field(None, gt=0, description="seconds for one call of your own code")
+    watch: Paths = Field((), description="files or folders that your own code reads")

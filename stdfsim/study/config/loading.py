@@ -26,6 +26,8 @@ from stdfsim.study.config.yaml_document import Document
 from stdfsim.study.estimands import STDF, Estimand
 from stdfsim.study.identity import canonical
 from stdfsim.study.metrics import METRICS
+from stdfsim.study.user_code.r.session import ending_r
+from stdfsim.study.user_code.reader import level_doubts
 
 
 def load_studies(
@@ -54,6 +56,7 @@ def load_studies(
     return list(studies.values())
 
 
+@ending_r()
 def load_study(
     source: Path | Mapping[str, Any],
     origin: str | None = None,
@@ -82,6 +85,8 @@ def load_study(
     if len(given) != 1:
         problems.add(tuple(given[1:2]), "give exactly one of model, models and data")
 
+    with problems.at("watch"):
+        reader.code.watch(keys.watch)
     if not reader.read_estimand(keys.estimand):
         raise document.error(problems)  # what the other entries mean depends on it
     estimand = reader.estimand
@@ -113,6 +118,11 @@ def load_study(
     for model, estimator in product(models, estimators):
         for doubt in estimand.doubts(estimator.component, model.component):
             notify_at(model.place, f"{model.label}: {doubt}")
+    for estimator, metric in product(estimators, metrics):
+        for doubt in level_doubts(estimator.component, metric.component):
+            notify_at(estimator.place, doubt)
+    if keys.watch and not reader.code.in_use:
+        notify_at(("watch",), "no entry has a `function`, so nothing depends on these files")
 
     lists: tuple[list[Entry[Any]], ...] = models, estimators, metrics
     definitions = {

@@ -21,7 +21,12 @@ _SWEEP = {"$ref": "#/definitions/sweep"}
 _FUNCTION = {
     "type": "object",
     "description": "Your own code. The other keys are passed on as settings.",
-    "properties": {"function": {"type": "string", "pattern": ".:."}, "label": _LABEL},
+    "properties": {
+        "function": {"type": "string", "pattern": ".:."},
+        "label": _LABEL,
+        "version": {"description": "stands in for the digest of its code"},
+        "better": {"description": "of a metric: lower (default), higher, zero or none"},
+    },
     "required": ["function"],
 }
 

@@ -12,10 +12,10 @@ class Sampler:
     def __init__(self, study: Study, condition: Condition) -> None:
         self._data, self._n = study.data, condition.n
         self._model = study.models.get(condition.model)
-        law = study.definitions["models"][condition.model]
-        if self._model and "code" in law:  # an edit to users' code leaves its random numbers
-            law = self._model.spec()
-        self._key = digest([study.seed, law, condition.n])
+        definition = study.definitions["models"][condition.model]
+        if self._model and "code" in definition:  # an edit to users' code leaves its samples
+            definition = self._model.spec(defaults=False)
+        self._key = digest([study.seed, definition, condition.n])
 
     def draw(self, index: int) -> Floats:
         if self._model is None:

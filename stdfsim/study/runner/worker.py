@@ -1,6 +1,5 @@
 """Inside a worker process: how it is set up, and how it takes a task."""
 
-import multiprocessing
 import os
 import pickle
 import signal
@@ -9,7 +8,6 @@ import time
 import warnings
 from contextlib import suppress
 from functools import cache, lru_cache
-from multiprocessing.reduction import ForkingPickler
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -81,13 +79,9 @@ def _computer(study_file: Path, heartbeat: Path) -> "Computer":
 
 
 def _host_users_code(components: list[Any], computer: "Computer") -> None:
-    from stdfsim.study.user_code.callables import by_value_if_nameless
-    from stdfsim.study.user_code.components import WATCH
+    from stdfsim.study.user_code.hosting import host
 
-    # Users' own pools are to start as they do in any script, and not as loky's do.
-    multiprocessing.set_start_method(None, force=True)
-    ForkingPickler.reducer_override = by_value_if_nameless  # type: ignore[method-assign]
-    WATCH.set(computer.watch)
+    host(computer.watch)
     warnings.showwarning = lambda *_, **__: None  # those of loading were told with the config
     for component in components:
         try:

@@ -6,7 +6,6 @@ import functools
 import hashlib
 import io
 import marshal
-import pickle
 import random
 import sys
 from bisect import bisect_left
@@ -23,13 +22,16 @@ from stdfsim.study.user_code.namespace import is_library
 
 _CACHED = type(functools.cache(print))
 _PADDING = ("NOP", "EXTENDED_ARG")  # steps that come and go with the layout of lines
-# The global generators differ at each start. SciPy's laws hold one, and so does `random.gauss`.
+# The global generators differ at each start. SciPy's distributions and `random.gauss` hold one.
 _GENERATORS = np.random.mtrand._rand, random.random.__self__  # type: ignore[attr-defined]
 # What Python adds to a class or module by itself, or that is only a comment.
 _INCIDENTAL = {
     *("__dict__", "__weakref__", "__doc__", "__module__", "__slotnames__", "__firstlineno__"),
     *("_abc_impl", "__builtins__", "__cached__", "__file__", "__loader__", "__spec__"),
     *("__path__", "__warningregistry__", "__annotations__"),
+    # What pydantic derives from a class's fields and validators, with addresses in memory.
+    *(f"__pydantic_{part}__" for part in ("core_schema", "validator", "serializer")),
+    *("__pydantic_parent_namespace__", "__pydantic_setattr_handlers__", "__signature__"),
 }
 
 # Stored digests name our public functions by the modules that held them in release 2.
@@ -90,8 +92,8 @@ class Fingerprint:
                 own = [item for item in vars(value).items() if item[0] not in _INCIDENTAL]
                 return [getattr(value, "__bases__", ()), *own]
             return [value.__wrapped__]
-        if type(value).__module__.startswith("numba.") and hasattr(value, "py_func"):
-            return [value.py_func]
+        if type(value).__module__.startswith("numba.") and hasattr(value, "__wrapped__"):
+            return [value.__wrapped__]
         if any(value is generator for generator in _GENERATORS):
             return []
         reducer = cloudpickle.Pickler.dispatch_table.get(type(value))
@@ -107,7 +109,7 @@ class Fingerprint:
             self.modules.add(module)
             return None
         name = getattr(value, "__qualname__", "")
-        if isinstance(value, FunctionType) and _is_nameless(value):
+        if isinstance(value, FunctionType) and is_nameless(value):
             return None  # made by the library, around values that may be the user's
         return f"{_MOVED.get(module, module)}:{name}"
 
@@ -172,6 +174,9 @@ class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, CodeType):  # cloudpickle would drop its file, which errors name
             return marshal.loads, (marshal.dumps(value),)
+        for position, generator in enumerate(_GENERATORS):
+            if value is generator:  # a copy would give the same numbers in every worker
+                return _global_generator, (position,)
         # It would send only the name of a function under functools.cache.
         if isinstance(value, _CACHED) and value.__module__ in self._modules:
             return _cached, (value.__wrapped__, value.cache_parameters())
@@ -189,19 +194,15 @@ def _unused(value: Any) -> Any:
     return None
 
 
+def _global_generator(position: int) -> object:
+    return _GENERATORS[position]
+
+
 def _cached(function: Any, parameters: dict[str, Any]) -> Any:
     return functools.lru_cache(**parameters)(function)
 
 
-def by_value_if_nameless(_: object, value: Any) -> Any:
-    """For a pickler: a function that came here by value goes on so, to a pool that it starts."""
-    is_code = isinstance(value, FunctionType | type) and value.__module__ != "builtins"
-    if is_code and _is_nameless(value):
-        return pickle.loads, (cloudpickle.dumps(value),)
-    return NotImplemented
-
-
-def _is_nameless(value: FunctionType | type) -> bool:
+def is_nameless(value: FunctionType | type) -> bool:
     holder: object = sys.modules.get(value.__module__)
     for name in value.__qualname__.split("."):
         holder = getattr(holder, name, None)

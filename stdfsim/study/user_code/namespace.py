@@ -76,9 +76,7 @@ class Namespace:
             scanned |= waiting
 
     def shown(self, path: str) -> str:
-        """The path as it reads wherever the project lies."""
-        inside = [root for root in self.roots if Path(path).is_relative_to(root)]
-        return Path(path).relative_to(inside[-1]).as_posix() if inside else Path(path).name
+        return shown_path(path, self.roots)
 
     def files(self) -> dict[str, bytes]:
         """Each module's text, by a name of its own: a package may have many an `__init__.py`."""
@@ -124,6 +122,12 @@ class Namespace:
         # As in Python, a bare folder, such as a package's checkout, yields to a real module.
         found = [spec for spec in (_in_folders(name, self.roots), _find(name)) if spec]
         return min(found, key=lambda spec: spec.origin is None, default=None)
+
+
+def shown_path(path: str, roots: Sequence[str]) -> str:
+    """The path as it reads wherever the project lies."""
+    inside = [root for root in roots if Path(path).is_relative_to(root)]
+    return Path(path).relative_to(inside[-1]).as_posix() if inside else Path(path).name
 
 
 def is_installed(name: str) -> bool:

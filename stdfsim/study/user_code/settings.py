@@ -16,6 +16,13 @@ def signature_of(function: Callable[..., Any]) -> inspect.Signature | None:
     return None
 
 
+def default_of(function: Callable[..., Any], name: str) -> Any:
+    """Of a parameter, or None."""
+    signature = signature_of(function)
+    parameter = signature.parameters.get(name) if signature else None
+    return None if parameter is None or parameter.default is parameter.empty else parameter.default
+
+
 def typed(settings: dict[str, Any], function: Callable[..., Any]) -> dict[str, Any]:
     """Numbers, true and false are no longer text, unless quoted for a parameter that takes text."""
     texts = _text_parameters(function)

@@ -2,9 +2,11 @@
 
 import hashlib
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from types import ModuleType
@@ -38,7 +40,8 @@ class SourceLoader(SourceFileLoader):
                 setattr(module, last, loaded)
         try:
             with self._own_numba_cache():
-                exec(compile(source.text, source.path, "exec", dont_inherit=True), vars(module))
+                path = self._sources[self.name].path
+                exec(compile(source.text, path, "exec", dont_inherit=True), vars(module))
         except BaseException:
             del self._modules[self.name]
             raise
@@ -47,17 +50,28 @@ class SourceLoader(SourceFileLoader):
     def _own_numba_cache(self) -> Iterator[None]:
         """With `cache=True`, numba would serve old machine code after an edit to another file."""
         texts = [source.text for source in self._sources.values()]
-        if _CACHE_IS_SET.get() or not any(b"numba" in text for text in texts):
+        uses_numba, source = any(b"numba" in text for text in texts), self._sources[self.name]
+        if uses_numba and source.text and not Path(source.path).exists():
+            # As on a Dask worker. numba refuses to cache a function that has no file.
+            copy = Path(tempfile.mkdtemp(dir=_copies().name), Path(source.path).name)
+            copy.write_bytes(source.text)
+            source = self._sources[self.name] = source._replace(path=str(copy))
+        if _CACHE_IS_SET.get() or not uses_numba or not source.text:
             yield
             return
         from numba.core import config
 
         settings, digest = vars(config), hashlib.sha256(b"\0".join(sorted(texts))).hexdigest()
         usual, token = settings["CACHE_DIR"], _CACHE_IS_SET.set(True)
-        above = Path(usual or Path(self.path).parent / "__pycache__")
+        above = Path(usual or Path(source.path).parent / "__pycache__")
         settings["CACHE_DIR"] = str(above / f"stdfsim-{digest[:16]}")
         try:
             yield
         finally:
             settings["CACHE_DIR"] = usual
             _CACHE_IS_SET.reset(token)
+
+
+@cache
+def _copies() -> "tempfile.TemporaryDirectory[str]":
+    return tempfile.TemporaryDirectory(prefix="stdfsim-", ignore_cleanup_errors=True)

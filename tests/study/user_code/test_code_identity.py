@@ -3,6 +3,7 @@
 import functools
 import py_compile
 import random
+import shutil
 import sys
 import threading
 import zipfile
@@ -13,6 +14,9 @@ import pytest
 
 import stdfsim
 from stdfsim.study.config.loading import load_study
+from stdfsim.study.runner.observer import Observer
+from stdfsim.study.runner.run import Run
+from stdfsim.study.store.revision import Request
 from stdfsim.study.user_code.callables import Fingerprint
 
 MINE = '''
@@ -315,3 +319,55 @@ def test_the_files_of_one_config_share_a_helper_unless_each_has_its_own(tmp_path
         (tmp_path / name).write_text(text)
     (folder,) = stdfsim.run(tmp_path / "s.yaml", tmp_path)
     assert pd.read_parquet(folder / "point").estimate.tolist() == [3, 7]
+
+
+LIBRARIES = """
+import numba, pydantic
+class Tuning(pydantic.BaseModel):
+    weight: float = 0.5
+    @pydantic.field_validator("weight")
+    def positive(cls, value): return abs(value)
+TUNING = Tuning(weight=2)
+@numba.vectorize
+def scaled(value): return 3 * value
+def f(data, x): return TUNING.weight * Tuning().weight * scaled(x[:, 0])
+"""
+
+
+def test_a_callable_that_uses_pydantic_or_numba_is_known_again():
+    edits = [("", ""), ("", ""), ("0.5", "0.6"), ("=2", "=4"), ("3 *", "5 *"), ("abs", "float")]
+    first, again, *edited = (fingerprint(LIBRARIES.replace(*edit)) for edit in edits)
+    assert first == again
+    assert first not in edited
+
+
+POOLED = """
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+import numba
+
+@numba.njit(cache=True)
+def twice(value):
+    return 2 * value
+
+def square(value):
+    return value * value
+
+def f(data, x):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return twice(pool.submit(square, 3).result())
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "stays"), [("my-est", True), ("code", True), ("mine", False)])
+def test_pools_and_numbas_cache_need_neither_a_plain_name_nor_the_file(name, stays, tmp_path):
+    (file := tmp_path / f"project/{name}.py").parent.mkdir()
+    file.write_text(POOLED)
+    config = {"model": "cauchy", "n": 9, "N": 1, "metrics": "point"}
+    study = load_study(config | {"estimators": {"function": f"{file}:f"}})
+    if not stays:  # as on a Dask worker
+        shutil.rmtree(file.parent)
+    (outcome,) = Run([study], tmp_path, Request(), 1, None, Observer()).run()
+    assert estimates(outcome.folder) == {18}
+    assert file.parent.exists() == stays

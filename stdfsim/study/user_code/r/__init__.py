@@ -1,0 +1,1 @@
+"""Code in R, which one long-lived Rscript runs for each process."""

@@ -97,7 +97,7 @@ def _taker(function: UserFunction, key: str) -> str | None:
 def _checked(key: str, value: object) -> str:
     try:
         if key == "version":
-            return str(parse_label(value))
+            return str(parse_label(str(value) if type(value) in (int, float) else value))
         if (word := str(value).casefold()) not in _BETTER:
             raise ValueError(f"unknown value {shown(value)}; {suggest(word, _BETTER)}")
     except ValueError as error:

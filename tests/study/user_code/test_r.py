@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import numpy as np
 import pandas as pd
@@ -62,7 +62,7 @@ def run(inline, folder):
     def run(code, estimators, name="study", fails=False, **keys):
         (folder / "est.R").write_text(code)
         config = BASE | keys | {"name": name, "estimators": estimators}
-        with pytest.raises(stdfsim.RunError) if fails else suppress():
+        with pytest.raises(stdfsim.RunError) if fails else nullcontext():
             stdfsim.run(config, folder)
         return read_rows(folder / name)
 

@@ -76,6 +76,8 @@ def replay(
         shown = table.drop_columns(["model", "n", "replicate", "error"]).slice(0, _ROWS_SHOWN)
         rows = [tuple(map(_cell, row.values())) for row in shown.to_pylist()]
         title = f"{metric}: replicate {replicate} of {condition.model} at n = {condition.n}"
+        if not (estimand := study.targets[metric, condition.model].estimand).at_points:
+            title += f", estimand {estimand.symbol}"
         note = f"The first {len(rows)} of {len(table):,} rows." * (len(rows) < len(table))
         print_table(TextTable(title, shown.column_names, rows, 1, note))
 

@@ -34,7 +34,8 @@ class Hill(WithThresholds):
             np.array([_rank_factor(sample, *at) for at in zip(k, estimate.flat, strict=True)]) / k
         )
         ends = wald_ends(uncapped, estimate * np.sqrt(variance)[:, None], confidence)
-        return estimate, *np.clip(ends, 0, 1)
+        lower, upper = np.clip(ends, 0, 1)
+        return estimate, lower, upper
 
     def _uncapped(self, sample: Sample) -> Floats:
         k, logs = self.thresholds(sample.n).astype(int), np.log(_by_depth(sample)[1])

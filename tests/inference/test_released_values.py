@@ -25,14 +25,14 @@ def series(memory):
 
 
 def with_gaps():
-    """Of which only the longer one ends a segment."""
+    """The first is too short to end a segment, and the others leave one of ten rows."""
     rows = series(0.5)
-    rows[300:325] = rows[600:635] = np.nan
+    rows[300:325] = rows[600:635] = rows[645:680] = np.nan
     return rows
 
 
 def interval(data, x=X, **options):
-    return stdfsim.confidence_interval(data, x, "empirical", k=40, **options)
+    return stdfsim.confidence_interval(data, x, "empirical", k=min(40, len(data)), **options)
 
 
 CASES = {
@@ -46,6 +46,14 @@ CASES = {
     "interval in three columns": lambda: interval(read("logistic3d"), [1, 2, 3], level=0.8),
     "serial": lambda: interval(with_gaps(), series=True),
     "serial with long clusters": lambda: interval(series(0.9), series=True, level=0.5),
+    "interval at the centre of three": lambda: interval(read("logistic3d"), [1, 1, 1]),
+    "interval on an axis": lambda: interval(read("bpii3"), [0, 1]),
+    "interval at the fewest rows": lambda: interval(read("bpii3")[:30], level=0.5),
+    "interval in many columns": lambda: [
+        interval(read("bpii3")[: 40 * d, 0].reshape(-1, d), [1] * d, level=0.1) for d in (12, 14)
+    ],
+    "serial on independent rows": lambda: interval(read("student2"), series=True),
+    "serial with one long cluster": lambda: interval(series(0.999)[:100], series=True, level=0.1),
 }
 RELEASED = {
     "peng": [0.7494081319, 1.13833476, 0.7669326654, 1.149462509],
@@ -54,8 +62,14 @@ RELEASED = {
     "interval": [0.7215598373, 1.1, 0.8580913538, 1.226290589],
     "interval on few rows": [0.725, 1.111161346, 0.8480575121, 1.201518654],
     "interval in three columns": [3.75, 4.639160742],
-    "serial": [0.5897799803, 1.1, 0.7795026487, 1.233655927],
+    "serial": [0.573171088, 1.1, 0.7646226063, 1.240992482],
     "serial with long clusters": [0.5379247481, 1.1, 0.7349390599, 1.289256339],
+    "interval at the centre of three": [1.639917271, 2.22434421],
+    "interval on an axis": [1.0, 1.0],
+    "interval at the fewest rows": [0.6814099962, 1.1, 0.8652566705, 1.3],
+    "interval in many columns": [1.0, 9.429678322, 1.0, 14.0],
+    "serial on independent rows": [0.712673264, 1.1, 0.8669779271, 1.229422431],
+    "serial with one long cluster": [0.5343146073, 1.1, 0.6592853927, 1.234322654],
 }
 
 

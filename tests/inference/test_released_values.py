@@ -27,7 +27,7 @@ def series(memory):
 def with_gaps():
     """The first is too short to end a segment, and the others leave one of ten rows."""
     rows = series(0.5)
-    rows[300:325] = rows[600:635] = rows[645:680] = np.nan
+    rows[300:325] = rows[603:635] = rows[645:677] = np.nan
     return rows
 
 
@@ -62,7 +62,7 @@ RELEASED = {
     "interval": [0.7215598373, 1.1, 0.8580913538, 1.226290589],
     "interval on few rows": [0.725, 1.111161346, 0.8480575121, 1.201518654],
     "interval in three columns": [3.75, 4.639160742],
-    "serial": [0.573171088, 1.1, 0.7646226063, 1.240992482],
+    "serial": [0.5778693342, 1.1, 0.7708667951, 1.240306805],
     "serial with long clusters": [0.5379247481, 1.1, 0.7349390599, 1.289256339],
     "interval at the centre of three": [1.639917271, 2.22434421],
     "interval on an axis": [1.0, 1.0],

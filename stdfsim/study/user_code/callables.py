@@ -94,6 +94,8 @@ class Fingerprint:
             return [value.__wrapped__]
         if type(value).__module__.startswith("numba.") and hasattr(value, "__wrapped__"):
             return [value.__wrapped__]
+        if type(value).__module__.startswith("pydantic.") and hasattr(value, "cls_ref"):
+            return [value.func, value.info]  # a validator, without its class's address
         if any(value is generator for generator in _GENERATORS):
             return []
         reducer = cloudpickle.Pickler.dispatch_table.get(type(value))

@@ -8,9 +8,10 @@ models:                 # every model is run at every n
 n: 1000                 # or a list, such as [250, 1000, 4000]
 replicates: 200         # raise it or add entries later: only what is new is computed
 seed: 1
+estimand: stdf          # or chi, extremal_coefficient, eta, {parameter: s}
 
 estimators:
-  - {name: empirical, k: {from: 20, to: 980, step: 20}}   # or all, a number, a list
+  - {name: empirical, k: {from: 20, to: 980, step: 20}}   # or a list, {share: 0.05}, {power: 0.6}
   - ring_agg            # the paper's bias-corrected estimator
   - {name: ring_agg, rho: -1, label: ring_agg with rho -1}
   # - {name: ring_agg, a: [0.2, 0.4, 0.6]}                # a sweep: one entry for each value

@@ -12,6 +12,7 @@ from typing import Any
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 _CHUNK_CELLS = 20_000
+_SPARSE = 0.9
 _LONGEST = 500  # characters of a cell; no name or value is longer
 
 
@@ -41,6 +42,15 @@ class Book:
         self._rows.reverse()
         return True
 
+    def close(self) -> None:
+        """Free all but the rows that are ready to take, less a sparse sheet's empty columns."""
+        del self._sheet
+        rows = self._rows
+        if sum(row.count("") for row in rows) > _SPARSE * sum(map(len, rows)):
+            used = sorted({0, *(j for row in rows for j, cell in enumerate(row) if cell != "")})
+            for row in rows:
+                row[:] = [row[j] for j in used]
+
     def take(self) -> list[list[Any]]:
         """The next few rows. A blank one has no cells."""
         count = _CHUNK_CELLS // max(len(self._rows[-1]), 1) + 1 if self._rows else 0
@@ -54,6 +64,7 @@ def _cut(row: list[Any]) -> list[Any]:
 
 def _serve() -> None:
     book = Book()
+    answer: tuple[str | None, Any]  # the kind of error, if any, and the result or the cause
     while True:
         method, arguments = pickle.load(sys.stdin.buffer)
         try:

@@ -73,7 +73,8 @@ def _without_the_emptiest(gaps: Mask) -> Iterator[tuple[list[int], int]]:
 def check_varying(values: Floats, names: Sequence[str], fewest: int = 2) -> None:
     varies = np.array([column.min() < column.max() for column in values.T])
     if not varies.all():
-        j, hint = varies.argmin(), advise(list(compress(names, varies)), fewest, "leaves it out")
+        j = int(varies.argmin())
+        hint = advise(list(compress(names, varies)), fewest, "leaves it out")
         raise InputError(
             f"column {shown(names[j])} is constant ({values[0, j]:g} in every row used), so it "
             f"has no tail{hint}"

@@ -1,7 +1,7 @@
 """Which columns are used: those that the user names, or else all measurements."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,8 @@ from stdfsim.errors import InputError
 from stdfsim.limits import MAX_DIMENSION
 from stdfsim.settings import shown
 from stdfsim.spelling import option
+
+_SAMPLE = 2_000  # rows
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,11 @@ class Candidate:
         cells = self.column.cells
         if self.column.tells_time and kind_of(cells.written(cells.filled().argmax())) is Kind.DATE:
             return "dates"  # Trying each as a number would take longer than reading it did.
+        if len(cells.text) > _SAMPLE:  # Trying all of a long text as numbers takes much memory.
+            some = cells.take(np.random.default_rng(0).integers(len(cells.text), size=_SAMPLE))
+            readings = read_numbers(some, self.na, self.options.mark)
+            if 4 * readings.readable().sum() + 100 < (~readings.missing).sum():
+                return reason_to_leave_out(replace(self.column, cells=some), readings)
         return reason_to_leave_out(self.column, self.readings)
 
     def is_usable(self) -> bool:

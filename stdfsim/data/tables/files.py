@@ -25,14 +25,13 @@ _PACKED: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
 
 
 def read_bytes(source: str | Path) -> bytes:
-    """All of a file, unpacked if it is compressed. "-" is standard input."""
+    """All of a file. "-" is standard input."""
     try:
         # Unlike Path's, this expanduser leaves a name such as ~data.csv as it is.
         path = Path(os.path.expanduser(source))  # noqa: PTH111
-        raw = _read_standard_input() if source == "-" else _read_file(path)
+        return _read_standard_input() if source == "-" else _read_file(path)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
-    return unpacked(raw)
 
 
 def unpacked(raw: bytes) -> bytes:

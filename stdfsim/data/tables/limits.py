@@ -9,21 +9,24 @@ MAX_BYTES = 1_000_000_000  # once unpacked
 MAX_FILE_COLUMNS = 2_000  # used or not
 HEAD_ROWS = 1_000  # the header is looked for in these
 BASE_MEMORY = 1_400_000_000  # for a workbook of any size
+_USUAL_PACKING = 40  # Measurements do not compress better than this.
 
 
 class Allowance:
     """What a file may unfold into. It grows with the file, so only mere repetition runs past it."""
 
     def __init__(self, file_size: int) -> None:
-        self.memory = BASE_MEMORY + 40 * file_size
+        self.memory = BASE_MEMORY + _USUAL_PACKING * file_size
+        # Text is copied several times on its way to numbers.
+        self._most_text = BASE_MEMORY // 7 + _USUAL_PACKING * file_size
         self._text = 0
 
     def spend(self, text_bytes: int) -> None:
-        """Text is copied a few times on its way to numbers."""
         self._text += text_bytes
-        if self._text > (limit := self.memory // 7):
+        if self._text > self._most_text:
             raise InputError(
-                f"its text unfolds to more than the limit of {limit / 1e6:,.0f} MB; leave out the "
+                f"its text unfolds to more than the limit of {self._most_text / 1e6:,.0f} MB for "
+                "a file of its size; leave out the "
                 f"columns of long text: {WAY_OUT}"
             )
 

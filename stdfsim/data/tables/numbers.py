@@ -13,6 +13,7 @@ from stdfsim.data.tables.cells import Cells, as_mask
 from stdfsim.data.tables.spelling import (
     FOOTNOTE,
     FOOTNOTE_LETTER,
+    FULL_WIDTH,
     GAP,
     INFINITY,
     MISSING,
@@ -66,7 +67,7 @@ def read_numbers(cells: Cells, na: Collection[str], decimal: str | None = None) 
         marks = as_mask(pc.match_substring_regex(text, f"^(?:{NO_VALUE})$"))
         no_text = no_text | marks
         if not (read | marks).all():
-            text, footnotes = _without_footnotes(pc.if_else(marks, "", text))
+            text, footnotes = _without_footnotes(_narrow(pc.if_else(marks, "", text)))
             text, unit = _plain_signs(text, ~(no_text & np.isnan(cells.stored)))
             by_mark = _parse_both(text, decimal)
     if not np.isnan(cells.stored).all():
@@ -110,6 +111,13 @@ def _parse(text: pa.Array, mark: str) -> Floats:
             text = pc.replace_substring_regex(text, rare, plain)
         numbers = text.cast(pa.float64())
     return numbers.to_numpy(zero_copy_only=False)
+
+
+def _narrow(text: pa.Array) -> pa.Array:
+    if not pc.all(pc.string_is_ascii(text)).as_py():
+        for wide, narrow in FULL_WIDTH.items():
+            text = pc.replace_substring(text, wide, narrow)
+    return text
 
 
 def _without_footnotes(text: pa.Array) -> tuple[pa.Array, int]:

@@ -67,6 +67,8 @@ def about(source: str) -> Iterator[None]:
     except InputError as error:
         error.args = (f"{source}: {error}",)
         raise error from None
+    except MemoryError:
+        raise InputError(f"{source}: there is not enough memory to read it") from None
 
 
 def find_name(wanted: str, names: Sequence[str], kind: str = "column") -> int:

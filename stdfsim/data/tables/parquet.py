@@ -15,13 +15,13 @@ _LONGEST = 100  # characters of a cell; no number, date or label is longer
 _COMPACT = 50_000_000  # bytes of a column, as stored
 
 
-def read_parquet(raw: bytes) -> pa.Table:
+def read_parquet(raw: bytes, allowance: Allowance) -> pa.Table:
     """With long text cut short, and only the type's name for lists and records."""
     try:
         file = _opened(raw)
         schema, rows = file.schema_arrow, file.metadata.num_rows
         check_shape(rows, len(schema))
-        allowance, columns = Allowance(len(raw)), []
+        columns = []
         for j, field in enumerate(schema):
             twin = schema.names[:j].count(field.name)
             kind = getattr(field.type, "storage_type", field.type)

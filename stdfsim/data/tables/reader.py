@@ -13,9 +13,10 @@ from stdfsim.data.tables.archive import is_archive, read_member
 from stdfsim.data.tables.cells import Body
 from stdfsim.data.tables.delimited import read_delimited
 from stdfsim.data.tables.encoding import in_utf8
-from stdfsim.data.tables.files import read_bytes
+from stdfsim.data.tables.files import read_bytes, unpacked
 from stdfsim.data.tables.foreign import refuse_foreign
 from stdfsim.data.tables.layout import find_body
+from stdfsim.data.tables.limits import Allowance
 from stdfsim.data.tables.options import (
     SeveralTablesError,
     TableOptions,
@@ -42,15 +43,12 @@ def open_file(source: str | Path, options: TableOptions, alone: bool = True) -> 
     Unless it is `alone`, a choice of sheet or table may be meant for another of the files.
     """
     name = "standard input" if source == "-" else str(source)
-    try:
-        with about(name):
-            held = [read_bytes(source)]
-        if options.table and not alone:
-            with suppress(SeveralTablesError):
-                return _body(held.copy(), name, options, None, alone)
-        return _body(held, name, options, options.table, alone)
-    except MemoryError:
-        raise InputError(f"{name}: there is not enough memory to read it") from None
+    with about(name):
+        held = [read_bytes(source)]
+    if options.table and not alone:
+        with suppress(SeveralTablesError):
+            return _body(held.copy(), name, options, None, alone)
+    return _body(held, name, options, options.table, alone)
 
 
 def _body(
@@ -58,21 +56,24 @@ def _body(
 ) -> Body:
     """It empties `held`, as each form of a large file takes as much memory as the file."""
     raw, table = held.pop(), wanted
+    allowance = Allowance(len(raw))
     with about(name):
+        raw = unpacked(raw)
         if is_archive(raw):
             raw, member, table = read_member(raw, wanted)
             name = f"{name}, {member}"
     with about(name):
         refuse_foreign(raw, name)
         if raw.startswith(workbook.SIGNATURES):
-            grid, sheet = workbook.read_workbook(raw, options.sheet)
+            grid, sheet = workbook.read_workbook(raw, options.sheet, allowance)
             name = f"{name}, sheet '{sheet}'"
         elif options.sheet is not None and alone:
             raise InputError(f"this is not a workbook, so {option('sheet')} does not apply")
         elif raw.startswith(PARQUET_SIGNATURE) and b"\0" in raw:
             choose_table(table, [name])
-            return replace(body_of(read_parquet(raw)), source=name)
+            return replace(body_of(read_parquet(raw, allowance)), source=name)
         else:
+            allowance.spend(len(raw))
             raw = in_utf8(raw)
             grid = read_delimited(raw, options.mark)
     del raw

@@ -16,6 +16,8 @@ FOOTNOTE = r" ?(?:[*#†‡§]+|\[\w{1,3}\]|\([a-z]\))"
 FOOTNOTE_LETTER = " ?[eEpPrR]"  # estimated, provisional, revised
 
 GAP = "[ \xa0\u2009\u202f'’]"  # between thousands, whatever the decimal mark
+# As East Asian keyboards type them
+FULL_WIDTH = dict(zip("０１２３４５６７８９．，－＋", "0123456789.,-+", strict=True))
 MINUS = "[−–]"
 UNIT = "[%$€£¥]"
 COMMENT = r"^#(\s|#|$)"  # unlike #N/A, or #12 as a label
@@ -61,7 +63,7 @@ class Kind(Enum):
 
 def kind_of(cell: str, na: Collection[str] = ()) -> Kind:
     """What one cell looks like. For the few rows that show a file's layout."""
-    cell = cell.strip()
+    cell = cell.strip() if cell.isascii() else cell.strip().translate(str.maketrans(FULL_WIDTH))
     if cell.lower() in MISSING:
         return Kind.MISSING
     if _NUMBER.fullmatch(cell):

@@ -19,9 +19,8 @@ SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _STRAY = f"if a cell lies far from the table, delete it; or {WAY_OUT}"
 
 
-def read_workbook(raw: bytes, wanted: str | None) -> tuple[Grid, str]:
+def read_workbook(raw: bytes, wanted: str | None, allowance: Allowance) -> tuple[Grid, str]:
     """The cells of the wanted sheet, or of the only one that holds a table, and its name."""
-    allowance = Allowance(len(raw))
     try:
         with confined_book(allowance.memory) as ask:
             sheets = ask("open", raw)
@@ -51,6 +50,7 @@ def _rows(ask: Ask, sheet: int, name: str, count: int) -> Iterator[list[Any]]:
             f"sheet {shown(name)}, row {row}: a cell is formatted as a date or a time, but "
             "its number is far too large for one; correct it, or format it as a number"
         )
+    ask("close")
     return _converted(ask)
 
 

@@ -29,6 +29,15 @@ def test_only_measurements_are_used_unasked(read, lines, name, cell, reason):
     assert table.columns == (("a", "b") if reason else (name, "a", "b"))
 
 
+@pytest.mark.parametrize(("words", "reason"), [(9, "text"), (6, "text"), (0, None)])
+def test_a_long_column_is_text_if_most_of_it_is(read, lines, words, reason):
+    cells = ("calm" if i % 10 < words else i % 7 / 2 for i in range(3000))
+    table = read(
+        "a,b,c", *(f"{line},{cell}" for line, cell in zip(lines() * 50, cells, strict=True))
+    )
+    assert table.left_out.get("c") == reason
+
+
 def test_a_rising_column_is_pointed_out(read, lines):
     (notice,) = read("t,a,b", *lines("{i}.5,{a},{b}")).notices
     assert notice.startswith("column 't' rises in every row")

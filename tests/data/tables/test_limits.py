@@ -149,6 +149,14 @@ def test_a_far_off_cell(tmp_path, monkeypatch, write):
         read_table(write(tmp_path / "far", {(0, 0): 1.5, (60_000, 1500): 2.5}))
 
 
+def test_a_stray_cell_within_the_limits_is_a_column_to_leave_out(tmp_path, values):
+    rows = "".join(f"<row><c><v>{a}</v></c><c><v>{b}</v></c></row>" for a, b in values)
+    path = xlsx_of(tmp_path / "book", rows + '<row r="61"><c r="ZZ61"><v>1</v></c></row>')
+    with pytest.raises(InputError, match="--columns V1,V2 has enough"):
+        read_table(path)
+    assert_array_equal(read_table(path, columns=["V1", "V2"]).values, values)
+
+
 def test_memory_is_watched_where_the_system_sets_no_limit(tmp_path, monkeypatch):
     monkeypatch.delattr(psutil, "RLIMIT_AS", raising=False)
     monkeypatch.setattr(limits, "BASE_MEMORY", 100_000_000)
@@ -192,6 +200,16 @@ def test_a_large_member_is_measured_and_then_read(tmp_path, monkeypatch, lines, 
     assert_array_equal(read_table(path).values, values)
 
 
+def test_packed_text_that_only_repeats_itself(tmp_path, monkeypatch, lines):
+    monkeypatch.setattr(limits, "BASE_MEMORY", 1_000_000)
+    text = "\n".join(lines("{a},{b}," + LONG)).encode()
+    (tmp_path / "plain").write_bytes(text)
+    (tmp_path / "packed").write_bytes(gzip.compress(text))
+    assert len(read_table(tmp_path / "plain").values) == 60
+    with pytest.raises(InputError, match="text unfolds to more than the limit"):
+        read_table(tmp_path / "packed")
+
+
 def spacious_xlsx(path):
     xlsx_of(path, "")
     with zipfile.ZipFile(path) as archive:
@@ -217,7 +235,7 @@ BOMBS = {
         "numbers are needed",
     ),
     "understated workbook": (spacious_xlsx, "workbook"),
-    "parquet": (lambda path: long_text_parquet(path, 150_000), "(150000, 2)"),
+    "parquet": (lambda path: long_text_parquet(path, 1_500_000), "(1500000, 2)"),
     "parquet of differences": (
         lambda path: long_text_parquet(path, 100_000, "DELTA_BYTE_ARRAY"),
         "limit",

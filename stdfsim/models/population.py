@@ -1,9 +1,10 @@
-"""A large table of real rows that stands for its own law."""
+"""A large table of real rows that stands for its own distribution."""
 
 import hashlib
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field, PrivateAttr
 
 from stdfsim.arrays import Floats
@@ -50,7 +51,7 @@ class Population(Model):
         return {"name": self.name, "d": self._d, "digest": hashlib.sha256(self._rows).hexdigest()}
 
     def sample(self, n: int, rng: np.random.Generator) -> Floats:
-        """With replacement, so that the rows are independent and the table is their law."""
+        """With replacement, so that the rows are independent and follow the table."""
         return self.table[rng.integers(len(self.table), size=n)]
 
     def _joint_survival(self, p: Floats) -> Floats:
@@ -60,17 +61,27 @@ class Population(Model):
         raise InputError("a table has no limit L; the metric joint scores estimators on it")
 
 
-def joint_share(table: Floats, p: Floats) -> Floats:
-    """The share of rows that are in the top p of both columns, on average over broken ties."""
+def joint_share(table: Floats, p: Floats, at_least: ArrayLike | None = None) -> Floats:
+    """The share of rows that are in the top p of at least so many columns, by default of all.
+
+    p is (points, d), and `at_least` a number or (points,). It is the mean over broken ties.
+    """
+    needed = np.broadcast_to(table.shape[1] if at_least is None else at_least, len(p))
     shares = np.empty(len(p))
-    for i, point in enumerate(p):
-        first, second = map(_in_top, table.T, point * len(table))
-        shares[i] = first @ second / len(table)
+    for point in np.unique(p, axis=0):
+        top = np.array(list(map(_in_top, table.T, point * len(table))))
+        top = top[:, top.any(axis=0)]
+        reached = np.zeros((len(top) + 1, top.shape[1]))  # P(at least m of the columns so far)
+        reached[0] = 1
+        for column in top:
+            reached[1:] += column * (reached[:-1] - reached[1:])
+        same = (p == point).all(axis=1)
+        shares[same] = reached[needed[same]].sum(axis=1) / len(table)
     return shares
 
 
 def _in_top(column: Floats, count: float) -> Floats:
-    """Each row's chance to be among the `count` largest, which need not be a whole number."""
+    """Each row's probability to be among the `count` largest, which need not be a whole number."""
     place = max(len(column) - 1 - int(count), 0)
     level = np.partition(column, place)[place]
     above, tied = column > level, column == level

@@ -9,9 +9,23 @@ import numpy as np
 
 from stdfsim.arrays import Floats, Ints
 
-POWERS = np.linspace(-0.3, 0.8, 12)  # the values of b that are tried
-# The cap a ≤ 1 biases the fit towards weak dependence, so a is raised by this many standard errors.
-LIFT = 0.5
+POWERS = np.linspace(0, 0.8, 9)  # the values of b that are tried
+_DECAY_TOPS = np.array([1 / 3, 2.5])  # χ(p) is compared at these multiples of the fitted rows
+_POOLED = 0.6  # the weight of the other pairs in a pair's decay
+
+
+class Shrinkage(NamedTuple):
+    """The weight of a = 1, b = 0 in the fit, from `python -m calibration.fit_conditional`.
+
+    Asymptotic dependence is on the boundary of the model, so the plain fit falls short of it.
+    """
+
+    most: float = 0.8
+    level: float = 0.3  # the weight is the most up to this decay of χ(p)
+    falling: float = 0.8  # and 0 from this one on
+
+
+FITTED = Shrinkage()
 
 
 class ConditionalFit(NamedTuple):
@@ -38,24 +52,54 @@ def laplace(p: Floats) -> Floats:
 
 
 def conditional_fit(ranks: Ints, column: int) -> ConditionalFit:
-    """From ranks of shape (d, n), by the normal likelihood for Z, as in the paper.
+    """From ranks of shape (d, n)."""
+    return regression(ranks, column, shrinkage_weights(ranks)[column])
 
-    For each b, that is the regression of Y_i on Y_j and Y_j^b, with weights Y_j^(−2b).
+
+def regression(ranks: Ints, column: int, weights: Floats) -> ConditionalFit:
+    """By the normal likelihood for Z, as in the paper, and then shrunk towards a = 1 and b = 0.
+
+    For each b, the fit is the regression of Y_i on Y_j and Y_j^b, with weights Y_j^(−2b).
     """
-    n = ranks.shape[1]
+    d, n = ranks.shape
     rows = np.flatnonzero(ranks[column] <= fitted_rows(n))
     others = laplace(ranks[:, rows[ranks[column, rows].argsort()]].T / (n + 1))
     y, k = others[:, column], len(rows)
-    # Divided by y^b it is a straight line in y^(1−b). These sums are (powers, columns).
-    shrink = y ** -POWERS[:, None]
-    x = y * shrink
+    # Divided by y^b it is a straight line in x = y^(1−b). The sums are (powers, columns).
+    divide = y ** -POWERS[:, None]
+    x = y * divide
     x -= x.mean(axis=1, keepdims=True)
-    xx, xy = (x**2).sum(axis=1, keepdims=True), (x * shrink) @ others
-    yy = shrink**2 @ others**2 - (shrink @ others) ** 2 / k
+    xx, xy = (x**2).sum(axis=1, keepdims=True), (x * divide) @ others
+    yy = divide**2 @ others**2 - (divide @ others) ** 2 / k
     slope = np.clip(xy / xx, -1, 1)
-    variance = np.maximum(yy - 2 * slope * xy + slope**2 * xx, 1e-9) / k
+    variance = np.maximum(yy - 2 * slope * xy + slope**2 * xx, 1e-9)
     best = (np.log(variance) / 2 + POWERS[:, None] * np.log(y).mean()).argmin(axis=0)
-    lifted = np.minimum(slope + LIFT * np.sqrt(variance / xx), 1)
-    a, b = lifted[best, np.arange(len(ranks))], POWERS[best]
+    a = weights + (1 - weights) * slope[best, np.arange(d)]
+    b = (1 - weights) * POWERS[best]
     a[column], b[column] = 1, 0
-    return ConditionalFit(y, a, b, (others - a * y[:, None]) * shrink[best].T)
+    return ConditionalFit(y, a, b, (others - a * y[:, None]) * np.exp(-b * np.log(y[:, None])))
+
+
+def shrinkage_weights(ranks: Ints, shrinkage: Shrinkage = FITTED) -> Floats:
+    return np.interp(decay(ranks), [shrinkage.level, shrinkage.falling], [shrinkage.most, 0])
+
+
+def decay(ranks: Ints) -> Floats:
+    """For each pair, about 0 where χ(p) is level and 1 where it is a power of p, as (d, d)."""
+    d, n = ranks.shape
+    tops = fitted_rows(n) * _DECAY_TOPS
+    independent = 0.75 * tops / n
+    chi = np.clip([_chi(ranks, top) for top in tops], independent[:, None, None], 0.999)
+    own = (np.log(chi[0]) / np.log(chi[1]) - 1) / (np.divide(*np.log(independent)) - 1)
+    own = np.clip(own, -0.5, 1.5)
+    # One pair's value is noisy. It borrows from the others, as far as both are dependent.
+    strength = (chi[1] - independent[1]) * ~np.eye(d, dtype=bool) + 1e-12
+    mean, typical = (np.average(each, weights=strength) for each in (own, strength))
+    return own + _POOLED * np.minimum(strength / typical, 1) * (mean - own)
+
+
+def _chi(ranks: Ints, top: float) -> Floats:
+    """A smooth χ(p) of each pair: the correlation about 0 of weights that fall to 0 at `top`."""
+    weights = np.maximum(1 - ranks[:, ranks.min(axis=0) < top].astype(np.float32) / float(top), 0)
+    products = weights @ weights.T
+    return products / float(products[0, 0])

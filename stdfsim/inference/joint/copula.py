@@ -10,14 +10,13 @@ import numpy as np
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.sample import Sample
-from stdfsim.inference.joint.conditional import conditional_fit, fitted_rows
+from stdfsim.inference.joint.conditional import FITTED, Shrinkage, fitted_rows, regression, shrinkage_weights
 from stdfsim.inference.joint.pair import joint_tail
 
 # Half of the quadrature's nodes lie within this distance of the threshold, on the Laplace scale.
 _REACH = 5.0
 _FURTHEST = 650.0  # exp(−650) is near the smallest float
 _GOLDEN = (5**0.5 - 1) / 2
-SHARP = 1.0
 MODELLED = 1 / 3  # The model replaces this share of the rows that it was fitted to.
 RAREST = 1e-12  # Beyond this, too few nodes are left to describe a conditional distribution.
 _GRID = np.append(np.geomspace(RAREST / 100, 0.1, 150, endpoint=False), np.linspace(0.1, 1, 46))
@@ -91,7 +90,7 @@ class Copula:
         return drawn
 
 
-def conditional_copula(ranks: Ints, nodes: int) -> Copula:
+def conditional_copula(ranks: Ints, nodes: int, shrinkage: Shrinkage = FITTED) -> Copula:
     """The tail by quadrature over Y_j and Z, with this many nodes for each conditioning column j.
 
     A point at which several columns are high is described by the model of each. They share it in
@@ -106,10 +105,10 @@ def conditional_copula(ranks: Ints, nodes: int) -> Copula:
     # The golden ratio spreads the residuals evenly over every range of y.
     picks = (np.arange(nodes) * _GOLDEN % 1 * fitted_rows(n)).astype(np.intp)
     points, weights = np.empty((d, d, nodes)), np.empty((d, nodes))
-    for j in range(d):
-        fit = conditional_fit(ranks, j)
+    for j, towards_dependence in enumerate(shrinkage_weights(ranks, shrinkage)):
+        fit = regression(ranks, j, towards_dependence)
         points[:, j] = values = fit.values(y, fit.residuals.sum(axis=1).argsort()[picks])
-        pareto = np.exp(np.clip(SHARP * (values - y), -50, 50)) * (values > threshold)
+        pareto = np.exp(np.clip(values - y, -50, 50)) * (values > threshold)
         weights[j] = density / pareto.sum(axis=0)
     return Copula(ranks, top, Cells.ranked(points.reshape(d, -1), weights.ravel()))
 

@@ -19,7 +19,11 @@ from stdfsim.study.metrics.joint import true_probability
 
 ROWS, P, REPLICATES = 1000, 0.002, 30
 # Errors are weighed against these, for one, half and all of the columns.
-USUAL = {"dependent": [0.11, 0.11, 0.09], "independent": [0.06, 0.07, 0.03], "real": [0.1, 0.14, 0.07]}
+USUAL = {
+    "dependent": [0.09, 0.09, 0.07],
+    "independent": [0.06, 0.07, 0.03],
+    "real": [0.1, 0.14, 0.07],
+}
 
 
 class Case(NamedTuple):
@@ -74,7 +78,9 @@ def intervals(trials: list[Case]) -> Floats:
     """The coverage and the width with the constants that are in the package."""
     figures = []
     for case in trials:
-        ends = np.array([at_least(sample, case.p, 0.95)[1:, case.places] for sample in case.samples])
+        ends = np.array(
+            [at_least(sample, case.p, 0.95)[1:, case.places] for sample in case.samples]
+        )
         covered = (ends[:, 0] <= case.truth) & (case.truth <= ends[:, 1])
         figures.append(np.hstack([covered, (ends[:, 1] - ends[:, 0]) / case.unit]))
     return by_group(trials, figures)

@@ -10,7 +10,13 @@ import numpy as np
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.sample import Sample
-from stdfsim.inference.joint.conditional import FITTED, Shrinkage, fitted_rows, regression, shrinkage_weights
+from stdfsim.inference.joint.conditional import (
+    FITTED,
+    Shrinkage,
+    fitted_rows,
+    regression,
+    shrinkage_weights,
+)
 from stdfsim.inference.joint.pair import joint_tail
 
 # Half of the quadrature's nodes lie within this distance of the threshold, on the Laplace scale.

@@ -15,6 +15,7 @@ USUAL = (
     estimators.every_k,
     start.start,
     report.report,
+    report.wide,
     estimate.columns,
     estimate.dates,
 )

@@ -1,5 +1,6 @@
 """The look of every plot, and files that are the same on every run."""
 
+import io
 import textwrap
 import warnings
 from collections.abc import Iterable, Iterator
@@ -102,4 +103,7 @@ def house_style() -> Iterator[None]:
 
 
 def save(figure: "Figure", path: Path) -> None:
-    figure.savefig(path, metadata=_UNDATED.get(path.suffix[1:].lower()))
+    """Through memory, since on a full disk matplotlib's PDF writer hides the cause of its error."""
+    content, format = io.BytesIO(), path.suffix[1:].lower()
+    figure.savefig(content, format=format, metadata=_UNDATED.get(format))
+    path.write_bytes(content.getvalue())

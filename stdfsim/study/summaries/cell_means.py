@@ -30,10 +30,14 @@ class CellMeans:
         self.points = table.points if integrated else 1
         with np.errstate(over="ignore", invalid="ignore"):  # a user's estimate may be huge
             self._at_points, counts = self._first_pass()
-            self.fields = self._at_points if self.points == 1 else self._integrated(counts)
+            found = self._at_points if self.points == 1 else self._integrated(counts)
+        if "variance" in found:  # of a constant it is 0, however its mean was rounded
+            constant = np.sqrt(found["variance"]) < 1e-14 * abs(found["mean"])
+            found["variance"][constant] = found["variance_se"][constant] = 0
         layout = table.layout | counts
         kept = (name for name in layout if self.points == 1 or name not in KEYS)
-        self.fields = self.fields | {name: layout[name][:: self.points] for name in kept}
+        self.fields: dict[str, np.ndarray] = {name: layout[name][:: self.points] for name in kept}
+        self.fields |= found
 
     def terms(self, statistics: Sequence[str], rows: Ints) -> Iterator[dict[str, Floats]]:
         """What each replicate adds to these rows' statistics, as blocks of (replicates, rows).

@@ -47,7 +47,7 @@ def wide_frame(tables: Sequence[WideTable]) -> pd.DataFrame:
 def wide_csv(tables: Sequence[WideTable]) -> str:
     """All tables as one, with a star for bold."""
     starred = [
-        {label: spreadsheet_text(cell + "*" * scores[label].bold) for label, cell in cells.items()}
+        {label: cell + "*" * scores[label].bold for label, cell in cells.items()}
         for table in tables
         for cells, scores in zip(table.cells(), table.scores, strict=True)
     ]

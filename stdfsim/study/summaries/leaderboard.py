@@ -199,7 +199,8 @@ def _comparable(case: Case) -> bool:
 
 def _baseline(empirical: list[str], study: StudyResults) -> list[str]:
     """The first empirical estimator, or all that are swept over k with it."""
-    for line in study.sweeps["estimator"].lines.get("k", ()):
+    lines = study.sweeps["estimator"].lines
+    for line in (line for k in ("k", "k_share", "k_power") for line in lines.get(k, ())):
         if empirical and empirical[0] in line.values:
             return [label for label in empirical if label in line.values]
     return empirical[:1]

@@ -11,7 +11,7 @@ from stdfsim.study.config.stored import estimand_symbol, k_rules, whose_interval
 from stdfsim.study.store.reader import StoredStudy
 from stdfsim.study.summaries.cell_means import CellMeans
 from stdfsim.study.summaries.cell_table import CURVES, cell_tables
-from stdfsim.study.summaries.statistics import BEST, NAMES, direction, has, with_errors
+from stdfsim.study.summaries.statistics import NAMES, direction, has, with_errors
 from stdfsim.study.summaries.sweeps import KINDS, Sweeps, is_number
 
 # Every summary starts with these fields. Then come the settings that vary, and those of _LAST.
@@ -89,8 +89,9 @@ def _about(cell: CellMeans, config: dict[str, Any], integrated: bool) -> dict[st
     """The fields that all rows of a cell table share."""
     table = cell.table
     entry = table.stored.metrics[table.metric]
-    # A user's function may take a `better` or a `level` of its own.
-    better = entry.get("better") if str(entry.get("better")) in BEST else "lower"
+    # If the user's function takes a `better` itself, the key is its setting and not ours.
+    settings = table.stored.manifest.entries["metrics"][table.metric].definition.get("settings", ())
+    better = "lower" if "better" in settings else entry.get("better", "lower")
     errors = ["l1", "mse" if integrated else "abias", *["value"] * (better != "none")]
     of_estimand = entry.get("name") in ("point", "coverage")
     return {
@@ -124,10 +125,9 @@ def _judge_intervals(rows: pd.DataFrame, stored: StoredStudy) -> None:
     """Say in the rows whose interval each estimator has, or why it has no coverage."""
     config, intervals, estimates = stored.manifest.config, rows["intervals"], rows["defined"]
     false = intervals.notna() & rows["estimator"].isin(stored.false_intervals)
-    rows.loc[false, with_errors("coverage", "width")] = np.nan
     none = (estimates > 0) & (intervals == 0)
-    rows["note"] = (none * 1 + false * 2).clip(upper=2).map({1: _NO_INTERVAL, 2: _NOT_ITS_INTERVAL})
-    given = (intervals > 0) & ~false
+    rows["note"] = none.map({True: _NO_INTERVAL}).mask(false, _NOT_ITS_INTERVAL)
+    given = intervals > 0
     whose = {label: whose_interval(config, label) for label in rows["estimator"][given].unique()}
     rows["interval"] = rows["estimator"].map(whose).where(given)
     # One that gives an interval only when it suits is incomplete.

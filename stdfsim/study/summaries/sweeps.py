@@ -123,7 +123,7 @@ def as_text(value: Any) -> str:
 def _flattened(
     settings: dict[str, Any], owner: tuple[str, ...], prefix: str
 ) -> Iterator[tuple[tuple[str, ...], dict[str, Any]]]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in settings.items():
         if key == "k" and isinstance(value, dict) and value.keys() & {"share", "power"}:
             flat |= {f"{prefix}k_{rule}": given for rule, given in value.items()}

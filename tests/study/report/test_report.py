@@ -2,6 +2,7 @@
 
 import html
 import re
+import resource
 import shutil
 import subprocess
 import sys
@@ -82,6 +83,37 @@ def test_no_results_and_a_damaged_part(cli, tmp_path, own):
     part.write_bytes(part.read_bytes()[:-50])
     said = cli("report", status=2).stderr
     assert part.name in said and "Delete this file and run the study again" in said
+
+
+@pytest.mark.parametrize("damage", ["part", "column", "manifest", "entry"])
+def test_one_damaged_study_does_not_stop_the_others(tmp_path, own, damage):
+    released = Path(__file__).parents[2] / "released/release2/ours"
+    bad = shutil.copytree(released if damage == "entry" else own, tmp_path / "bad")
+    config = {"name": "good", "model": "cauchy", "n": 50, "replicates": 2, "metrics": ["l1"]}
+    stdfsim.run(config | {"estimators": ["ring_agg"]}, tmp_path, jobs=1)
+    path = next(bad.glob("point/*.parquet" if damage in ("part", "column") else "manifest.json"))
+    old, new = {
+        "part": (b"PAR1", b""),
+        "column": (b"abs_error", b"abs_erros"),
+        "manifest": (b"{", b""),
+        "entry": (b'"label"', b'"lable"'),
+    }[damage]
+    path.write_bytes(path.read_bytes().replace(old, new))
+    with pytest.raises(stdfsim.InputError, match=path.name):
+        stdfsim.write_report(tmp_path)
+    page = (tmp_path / "report/index.html").read_text(encoding="utf-8")
+    assert "bad is left out" in page and "Study: good" in page
+
+
+@pytest.mark.parametrize("format", ["png", "pdf"])
+def test_a_full_disk_names_the_file_and_leaves_no_half_of_it(cli, tmp_path, own, format):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000))
+
+    arguments = "report", "--results", own, "--out", "out", "--format", format
+    said = cli(*arguments, status=1, preexec_fn=limit, env={"PYTHONDONTWRITEBYTECODE": "1"}).stderr
+    named = re.search(rf"Error: (out/study-\S+\.{format}): File too large", said)
+    assert not (tmp_path / named[1]).exists()
 
 
 def test_a_script_with_no_guard_gets_the_bytes_of_one_process(cli, tmp_path, own):

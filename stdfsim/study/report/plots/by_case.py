@@ -21,6 +21,7 @@ from stdfsim.study.report.plots.sheets import (
     measures,
     sheets,
     title,
+    with_rule,
 )
 from stdfsim.study.summaries.captions import interval_notes
 from stdfsim.study.summaries.results import Case, StudyResults
@@ -72,11 +73,11 @@ def _at_k(k: float) -> str:
     return "" if np.isnan(k) else f", k = {k:.10g}"
 
 
-def _only_k(rows: pd.DataFrame) -> str:
-    """A share or power of n is named, as the panels of several n have one legend."""
-    if len(rows) > 1:
-        return ""
-    return f", k = {rows['k_rule'].iloc[0]}" if has(rows, "k_rule") else _at_k(rows["k"].iloc[0])
+def _with_k(label: str, rows: pd.DataFrame) -> str:
+    """For rows of one k."""
+    if has(rows, "k_rule"):
+        return plot_text(with_rule(label, rows["k_rule"].iloc[0]))
+    return plot_text(label) + _at_k(rows["k"].iloc[0])
 
 
 def _against_k(axes: Axes, case: Case, drawn: Pens, measure: str) -> list[Entry]:
@@ -84,9 +85,12 @@ def _against_k(axes: Axes, case: Case, drawn: Pens, measure: str) -> list[Entry]
     for label, pen in drawn.items():
         rows = case.of(label)
         if measure != "coverage" or not has(rows, "note"):
-            text = plot_text(label) + _only_k(rows)
-            entries.append(entry(text, panels.against_k(axes, rows, measure, pen), rows))
+            line = panels.against_k(axes, rows, measure, pen)
+            text = _with_k(label, rows) if len(rows) == 1 else plot_text(label)
+            entries.append(entry(text, line, rows))
     axes.set(xlabel="$k$", ylabel=axis_name(measure, case.rows))
+    if measure == "coverage":
+        entries.append(Entry("stated level", panels.mark_truth(axes, case.level)))
     if measure == "value" and case.better == "zero":
         entries.append(Entry("zero", panels.mark_truth(axes, 0)))
     if measure == case.error and case.better == "lower" and not (case.rows[measure] < 0).any():
@@ -153,7 +157,8 @@ def _curves(axes: Axes, case: Case, drawn: Pens) -> list[Entry]:
         for k, style in zip(shown, (pen.linestyle, ":", "-."), strict=False):
             at_k = rows[rows["k"].isna() | (rows["k"] == k if few else rows["best"])]
             line = axes.plot(*panels.curve(at_k, "mean"), color=pen.color, linestyle=style)[0]
-            entries.append(entry(plot_text(label) + (_at_k(k) if few else ", best k"), line, at_k))
+            text = _with_k(label, at_k) if few else f"{plot_text(label)}, best k"
+            entries.append(entry(text, line, at_k))
     if entries and case.has("truth"):
         entries.append(Entry("truth", axes.plot(*panels.curve(at_k, "truth"), **TRUTH)[0]))
     return [*entries, Entry("bounds", bounds)]

@@ -1,6 +1,7 @@
 """Panels laid out as figures, with their titles and a shared legend."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -45,13 +46,21 @@ def entry(text: str, artist: Artist, rows: pd.DataFrame) -> Entry:
     return Entry(text, artist, lost(rows).tolist())
 
 
-def estimator_pens(study: StudyResults, labels: Iterable[str]) -> Pens:
-    """In the order given. A metric may bring estimators that the config does not list."""
+def estimator_pens(study: StudyResults, labels: Iterable[str] | Mapping[str, str]) -> Pens:
+    """In the order given. A mapping gives the label of each name, where one has several lines."""
     entries = {entry["label"]: entry for entry in study.config["estimators"]}
     functions = [entry["function"] for entry in entries.values() if "function" in entry]
-    labels = list(labels)
-    chosen = pens((entries.get(k, {"label": k, "name": k}) for k in labels), functions)
-    return {label: chosen[label] for label in labels}
+    named = labels if isinstance(labels, Mapping) else {label: label for label in labels}
+    # A metric may bring estimators that the config does not list.
+    lines = (entries.get(label, {"name": label}) | {"label": name} for name, label in named.items())
+    chosen = pens(lines, functions)
+    return {name: chosen[name] for name in named}
+
+
+def with_rule(label: str, rule: object) -> str:
+    """With its share or power of n, which unlike k is the same in every panel."""
+    spelt = re.search(r"k=\{\w+: \[[^,]*\]\}", label)  # by a sweep
+    return f"{label}, k = {rule}" if isinstance(rule, str) and not spelt else label
 
 
 def measures(cases: Sequence[Case]) -> list[str]:

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
-from stdfsim.output.style import LINES, Pen
+from stdfsim.output.style import LINES
 from stdfsim.study.report.plots import panels
 from stdfsim.study.report.plots.sheets import (
     MOST_ESTIMATORS,
@@ -16,11 +17,12 @@ from stdfsim.study.report.plots.sheets import (
     measures,
     sheets,
     title,
+    with_rule,
 )
 from stdfsim.study.report.plots.tracks import Panel, Track, draw_against_time, draw_trend
 from stdfsim.study.summaries.captions import interval_notes
 from stdfsim.study.summaries.results import Case, StudyResults
-from stdfsim.study.summaries.statistics import NAMES, has
+from stdfsim.study.summaries.statistics import NAMES
 from stdfsim.study.summaries.sweeps import Line
 
 # What a panel is called, its cases, and where each lies on the axis.
@@ -79,40 +81,33 @@ def _along(line: Line, cases: list[Case], kind: str) -> Iterator[Series]:
 
 def _panels(study: StudyResults, series: list[Series]) -> list[Panel]:
     """A track for each estimator, across the cases of each series."""
-    pens = estimator_pens(study, study.shown_estimators(c for s in series for c in s[1]))
+    labels = study.shown_estimators(case for _, cases, _ in series for case in cases)
+    shown = {id(case): _shown_rows(case, labels) for _, cases, _ in series for case in cases}
+    named = (zip(rows["name"], rows["estimator"], strict=True) for rows in shown.values())
+    pens = estimator_pens(study, dict(chain.from_iterable(named)))
     found = []
     for name, cases, places in series:
         rows = pd.concat(
-            (own := _shown_rows(case)).assign(at=[at] * len(own))
+            shown[id(case)].assign(at=[at] * len(shown[id(case)]))
             for case, at in zip(cases, places, strict=True)
         )
         tracks = [
-            track
-            for label, own in rows.groupby("estimator", sort=False)
-            if label in pens
-            for track in _tracks(str(label), pens[str(label)], own)
+            Track(str(line), pens[str(line)], own, bool(own["several_k"].any()))
+            for line, own in rows.groupby("name", sort=False)
         ]
         found.append(Panel(title(name, cases, point_of_curve=True), tracks[:MOST_ESTIMATORS]))
     return found
 
 
-def _shown_rows(case: Case) -> pd.DataFrame:
-    """Each estimator at its best k, or at each of a few shares or powers of n."""
-    if not case.has("k_rule"):
-        return case.chosen
-    rows = case.rows[case.rows["middle"]]
-    few = rows.groupby("estimator")["k_rule"].transform("count").between(1, len(LINES))
-    return rows.assign(k_rule=rows["k_rule"].where(few))[few | rows["chosen"]]
-
-
-def _tracks(label: str, pen: Pen, rows: pd.DataFrame) -> list[Track]:
-    if not has(rows, "k_rule"):
-        return [Track(label, pen, rows, bool(rows["several_k"].any()))]
-    first = LINES.index(pen.linestyle)
-    return [
-        Track(f"{label}, k = {rule}", Pen(pen.color, LINES[(first + i) % len(LINES)]), own, False)
-        for i, (rule, own) in enumerate(rows.groupby("k_rule", sort=False))
-    ]
+def _shown_rows(case: Case, labels: list[str]) -> pd.DataFrame:
+    """Each estimator at its best k, or at each of a few shares or powers of n, with a `name`."""
+    rows = case.chosen.assign(name=case.chosen["estimator"])
+    if case.has("k_rule"):
+        rows = case.rows[case.rows["middle"]]
+        few = rows.groupby("estimator")["k_rule"].transform("count").between(1, len(LINES))
+        names = list(map(with_rule, rows["estimator"], rows["k_rule"].where(few)))
+        rows = rows.assign(name=names, several_k=rows["several_k"] & ~few)[few | rows["chosen"]]
+    return rows[rows["estimator"].isin(labels)]
 
 
 def _along_estimators(

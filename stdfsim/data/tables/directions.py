@@ -14,6 +14,7 @@ _DIRECTION = re.compile(
 )
 _MAYBE = re.compile(r"\b(deg|degt|degrees?|dd|wd|angle|theta|phase|course|aspect|bearing)\d*\b")
 _POINTS = 8  # of the compass
+_LEAST_SPAN = 4  # which radians reach, and a ratio called dir does not
 _NEAR_NORTH = 8  # rows
 
 
@@ -26,7 +27,7 @@ def is_direction(name: str, values: Floats) -> bool:
         return False
     words = name_words(name)
     if _DIRECTION.search(words):
-        return len(np.unique(values)) >= _POINTS
+        return bool(high - low > _LEAST_SPAN and len(np.unique(values)) >= _POINTS)
     if "°" in name or _MAYBE.search(words):
         return bool(high - low >= 315 and (low >= 0 or high <= 180))
     # Unlike an amount that happens to end near 360, an angle does not thin out toward it.

@@ -116,6 +116,7 @@ def test_directions(save, name, angles):
         ("bearing temperature", 10 * A),
         ("longitude (deg)", A),
         ("dir", 150 * A),
+        ("dir", A / 10),
         ("rain", 359 * np.linspace(0, 1, N) ** 9),
         ("term", np.minimum(np.arange(N * 2.0), 360)),
     ],

@@ -3,7 +3,9 @@
 They are the coverage on series, the error of `--exceed`, and how often `estimate` warns.
 """
 
+import warnings
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -11,13 +13,8 @@ from scipy.signal import lfilter
 from scipy.special import ndtri
 
 import stdfsim
-from stdfsim.analysis.answer import Answer, analyse
-from stdfsim.analysis.diagnostics import diagnostics
-from stdfsim.analysis.exceedance import exceedance
-from stdfsim.analysis.sentence import sentence
+from stdfsim.analysis.estimate import Estimate
 from stdfsim.arrays import Floats
-from stdfsim.data.tables.table import Table
-from stdfsim.estimators import ESTIMATORS
 from stdfsim.models import Model
 from stdfsim.models.population import joint_share
 
@@ -68,12 +65,10 @@ def on_series() -> None:
             print(f"{name:20}{n:6}", np.column_stack([covered, widths]).ravel().round(2))
 
 
-def answers(model: Model, n: int) -> Iterator[Answer]:
-    rng, estimators = np.random.default_rng(2), [ESTIMATORS.build("ring_agg")]
-    names = ("a", "b")
+def fits(model: Model, n: int, **options: Any) -> Iterator[dict[str, Any]]:
+    rng = np.random.default_rng(2)
     for _ in range(REPLICATES):
-        table = Table("sample", names, model.sample(n, rng), 0, (), {}, (), (), names, (0, 1))
-        yield analyse(table, estimators, np.ones((1, 2)), 0.95)
+        yield stdfsim.fit(model.sample(n, rng), estimator="ring_agg", **options).to_dict()
 
 
 def of_exceed() -> None:
@@ -86,13 +81,18 @@ def of_exceed() -> None:
         (stdfsim.make_model("bpii", beta=3), 1 / p - 1),
     ):
         both, ratios, covered = float(np.asarray(model.joint_survival([p, p]))), [], []
-        for answer in answers(model, 3000):
-            found = exceedance(answer, {0: level, 1: level})
-            events = (found.margins[0].chance, found.at_least_one, found.both, found.limit["both"])
-            figures = np.array([(e.probability, e.lower, e.upper) for e in events if e])
+        for answer in fits(model, 3000, exceed=level):
+            found = answer["exceedance"]
+            events = (
+                found["margins"][0],
+                found["at_least_one"],
+                found["all"],
+                found["limit"]["both"],
+            )
+            figures = np.array([(e["probability"], e["lower"], e["upper"]) for e in events])
             truths = np.array([p, 2 * p - both, both])
             covered.append((figures[:3, 1] <= truths) & (truths <= figures[:3, 2]))
-            if rarer := min(margin.chance.probability for margin in found.margins):
+            if rarer := min(margin["probability"] for margin in found["margins"]):
                 ratios.append(figures[2:, 0] / rarer / (both / p))
         medians, coverage = np.median(ratios, axis=0).round(2), np.mean(covered, axis=0).round(2)
         print(model.spec(defaults=False), medians, coverage, f"({len(ratios)} margins above 0)")
@@ -106,17 +106,17 @@ def of_warnings() -> None:
         *((stdfsim.make_model("logistic", s=s), 1) for s in (1 / 1.2, 1 / 3)),
     ):
         rows = []
-        for answer in answers(model, 1000):
-            assert answer.at_rarities
-            text, found = " ".join(diagnostics(answer)), answer.at_rarities.eta
+        for answer in fits(model, 1000):
+            text, found = " ".join(answer["warnings"]), Estimate(**answer["eta"])
             covered = (found.lower or 0) <= eta <= (found.upper or 1)
-            fall = "weakens" in text or "falls to" in sentence(answer)
+            fall = "weakens" in text or "falls to" in answer["summary"]
             rows.append(["overstate" in text, fall, covered, found.value])
         shares, median = np.mean(rows, axis=0)[:3].round(2), np.median(rows, axis=0)[3].round(2)
         print(model.spec(defaults=False), shares, median)
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", stdfsim.DataWarning)
     on_series()
     of_exceed()
     of_warnings()

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 from stdfsim.errors import DataWarning, InputError, RunError
 
 if TYPE_CHECKING:
+    from stdfsim.analysis.api import fit
+    from stdfsim.analysis.fit import Fit
     from stdfsim.data.api import read
     from stdfsim.inference.api import confidence_interval, estimate, joint_probability
     from stdfsim.models import make_model
@@ -16,10 +18,12 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 __all__ = [
     "DataWarning",
+    "Fit",
     "InputError",
     "RunError",
     "confidence_interval",
     "estimate",
+    "fit",
     "joint_probability",
     "make_model",
     "read",
@@ -30,8 +34,10 @@ __all__ = [
 
 # Imported on first use, so that `stdfsim --help` loads no numerical library.
 _HOMES = {
+    "Fit": "stdfsim.analysis.fit",
     "confidence_interval": "stdfsim.inference.api",
     "estimate": "stdfsim.inference.api",
+    "fit": "stdfsim.analysis.api",
     "joint_probability": "stdfsim.inference.api",
     "make_model": "stdfsim.models",
     "read": "stdfsim.data.api",

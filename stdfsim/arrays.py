@@ -1,6 +1,8 @@
 """Array types, and the points at which L is evaluated."""
 
+from contextlib import suppress
 from itertools import count, islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,6 +25,15 @@ def as_points(x: ArrayLike, d: int, name: str = "x") -> Floats:
     if not (np.isfinite(points) & (points >= 0)).all():
         raise InputError(f"{name} must be finite and not negative")
     return points
+
+
+def as_generator(rng: Any) -> np.random.Generator:
+    if hasattr(rng, "standard_exponential"):  # a RandomState too, whose samples must not change
+        return rng
+    with suppress(TypeError, ValueError):
+        if not isinstance(rng, bool):
+            return np.random.default_rng(rng)
+    raise InputError(f"rng must be a numpy Generator or a seed such as 1, not {rng!r:.60}")
 
 
 def pickands_grid(T: int) -> Floats:

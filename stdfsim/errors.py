@@ -42,6 +42,10 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     return "choose from " + ", ".join(by_folded.values())
 
 
+def listed(words: list[str], most: int = 5) -> str:
+    return ", ".join(words[:most]) + f" and {len(words) - most:,} more" * (len(words) > most)
+
+
 def first_lines(lines: list[str], most: int = 50) -> str:
     rest = [f"and {len(lines) - most:,} more"] * (len(lines) > most)
     return "\n".join([*lines[:most], *rest])

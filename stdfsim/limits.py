@@ -9,6 +9,7 @@ MAX_REPLICATES = 100_000_000  # over all models and sample sizes of a study
 MAX_CONDITIONS = 10_000  # models × sample sizes
 MAX_REPLICATE_VALUES = 30_000_000  # estimates that one replicate computes
 MAX_REPLICATE_ROWS = 5_000_000
+MAX_TABLE_ROWS = 1_000_000  # estimates of L that one analysis prints
 
 MAX_CONFIG_BYTES = 1_000_000
 MAX_CONFIG_DEPTH = 20

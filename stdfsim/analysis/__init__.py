@@ -1,1 +1,1 @@
-"""The analysis of one table of real data, as `stdfsim estimate` gives it."""
+"""`stdfsim.fit`: asks `inference` about one record, and shows the answer."""

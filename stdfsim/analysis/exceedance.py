@@ -1,116 +1,202 @@
-"""The probability that levels are exceeded, with generalised Pareto margins."""
+"""The probability that levels are exceeded: each by itself, at least some of them, and all."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from math import expm1, log1p
 
 import numpy as np
 
-from stdfsim.analysis.answer import Answer
-from stdfsim.analysis.joint_events import at_the_levels, by_limit
-from stdfsim.analysis.probability import Chance, chance_of
-from stdfsim.arrays import Mask
-from stdfsim.errors import InputError
-from stdfsim.inference.margins.distribution import Marginal, share_interval
-from stdfsim.settings import shown
+from stdfsim.analysis import joint_events
+from stdfsim.analysis.estimate import Estimate
+from stdfsim.analysis.fitted_column import FittedColumn, Quantity
+from stdfsim.analysis.fitted_record import FittedRecord
+from stdfsim.arrays import Floats, Ints, Mask
+from stdfsim.errors import InputError, listed
+from stdfsim.inference.margins.column import Column
+from stdfsim.inference.serial import Blocks
 
-MIN_TOP = 20
+FAR_BEYOND = 100  # times the length of the record
+_REFUTED, _MISFIT = 0.999, 1.5  # the confidence with which a count is off a fit, and by what factor
+_FEW_EXTREMES = 20
 
 
 @dataclass(frozen=True)
-class Margin:
-    """One column's tail. `level` and `threshold` have the sign that they have in the file."""
+class Event:
+    probability: Estimate  # for one row
+    observed: int  # the rows in which it happened
+    per_year: float | None  # rows
 
-    column: str
-    lower_tail: bool
+    def return_period(self, in_years: bool = False) -> Estimate | None:
+        """None where the probability is 0. The upper end is None where it may be 0."""
+        rows = self.per_year if in_years else 1
+        if not rows:
+            return None
+        value, longest, shortest = (
+            1 / p / rows if p and p >= 1e-300 else None for p in self.probability
+        )
+        return Estimate(value, shortest, longest)  # type: ignore[arg-type]
+
+    def within(self, length: float) -> Estimate:
+        """The probability of at least one in so many years, or else rows."""
+        rows = length * (self.per_year or 1)
+        return self.probability.mapped(lambda p: 1.0 if p >= 1 else -expm1(rows * log1p(-p)))
+
+
+@dataclass(frozen=True)
+class MarginalEvent(Event):
+    column: FittedColumn
     level: float
-    chance: Chance
-    counted: bool  # The level is short of the threshold, so the fit is not used.
-    threshold: float
-    scale: float
-    shape: float
 
     @property
-    def event(self) -> str:
-        return f"{self.column} {'<' if self.lower_tail else '>'} {self.level:.10g}"
+    def name(self) -> str:
+        return self.column.event(self.level)
+
+    @property
+    def counted(self) -> bool:
+        """Whether the level is short of the fitted tail."""
+        return bool(self.column.margin.is_counted(np.array([self.column.sign * self.level]))[0])
 
 
 @dataclass(frozen=True)
 class Exceedance:
-    top: int
-    margins: list[Margin]
-    at_least_one: Chance
-    both: Chance | None  # for two columns
-    limit: dict[str, Chance | None]  # the same two events by the paper's formula (§5.4)
+    margins: list[MarginalEvent]
+    at_least: list[Event]  # one of the levels, two of them, and so on
+    asked: int | None  # the number of levels that is of special interest
+    limit: dict[str, Event | None]  # `at_least_one` and `both`, by the paper's formula (§5.4)
+    within: float | None
+    warnings: list[str]
 
     @property
     def counted(self) -> bool:
         return all(margin.counted for margin in self.margins)
 
-
-def default_top(n: int) -> int:
-    """The paper's 200 of 1000, and a falling share of a larger sample."""
-    return max(MIN_TOP, min(n // 5, round(2 * n ** (2 / 3))))
-
-
-def marginals(
-    answer: Answer, columns: Sequence[int], top: int | None, flag: str
-) -> tuple[int, list[Marginal]]:
-    """The number of values that each tail is fitted to, and the columns' laws."""
-    n = answer.sample.n
-    if n < 2 * MIN_TOP:
-        raise InputError(f"{flag} needs at least {2 * MIN_TOP} rows to fit the tails, not {n}")
-    top = default_top(n) if top is None else top
-    if not MIN_TOP <= top < n:
-        raise InputError(f"--top should be from {MIN_TOP} to {n - 1}, not {top}")
-    laws = []
-    for j in columns:
-        try:
-            laws.append(Marginal(answer.sample, j, top, answer.segments))
-        except InputError as error:
-            name = shown(answer.table.columns[j])
-            raise InputError(f"{flag}: column {name} has too many ties: {error}") from None
-    return top, laws
+    @property
+    def joint(self) -> dict[str, Event]:
+        some = {"at_least": self.at_least[self.asked - 1]} if self.asked else {}
+        return {"at_least_one": self.at_least[0], **some, "all": self.at_least[-1]}
 
 
-def exceedance(answer: Answer, levels: Mapping[int, float], top: int | None = None) -> Exceedance:
+def exceedance(
+    fitted: FittedRecord,
+    levels: Mapping[int, Quantity],
+    asked: int | None = None,
+    within: float | None = None,
+) -> Exceedance:
     columns = list(levels)
-    top, laws = marginals(answer, columns, top, "--exceed")
-    margins = [_margin(answer, j, law, levels[j]) for j, law in zip(columns, laws, strict=True)]
-    beyond = answer.table.values[:, columns] > answer.table.signs[columns] * list(levels.values())
-    passed = beyond.sum(axis=1)
-    either, both = passed > 0, passed == 2 if len(columns) == 2 else None
-
-    found: tuple[Chance, Chance | None]
-    limit: tuple[Chance, Chance | None]
+    margins = [marginal_event(fitted, j, level) for j, level in levels.items()]
+    beyond = np.column_stack(
+        [
+            m.column.exceeds(m.level, fitted.table.values[:, j])
+            for j, m in zip(columns, margins, strict=True)
+        ]
+    )
+    happened = [beyond.sum(axis=1) > m for m in range(len(columns))]
+    p = [margin.probability for margin in margins]
+    # The complete rows can be counted only if each column's own record agrees with them.
+    countable = all(m.counted for m in margins) and np.allclose(
+        beyond.mean(axis=0), [each.value for each in p], rtol=1e-9, atol=0
+    )
     if len(columns) == 1:
-        found = limit = margins[0].chance, None
-    elif all(margin.counted for margin in margins):
-        found = limit = _counted(answer, either), None if both is None else _counted(answer, both)
+        found = limit = p
+    elif countable:
+        limit = [_counted(fitted, rows) for rows in happened[: 2 if len(columns) == 2 else 1]]
     else:
-        chances = [margin.chance for margin in margins]
-        found = limit = by_limit(answer, columns, chances, either, both)
-        if both is not None:
-            found = at_the_levels(answer, columns, chances, either, both)
-    return Exceedance(top, margins, *found, {"at_least_one": limit[0], "both": limit[1]})
+        limit = joint_events.by_limit(fitted, columns, p)
+    if len(columns) == 2:
+        found = limit if countable else joint_events.of_pair(fitted, columns, p)
+    elif len(columns) > 2:
+        found = joint_events.of_many(fitted, columns, p)
 
-
-def _margin(answer: Answer, j: int, law: Marginal, level: float) -> Margin:
-    sign = int(answer.table.signs[j])
-    high = sign * level
-    ends = law.interval(np.array([high]), answer.level)[:, 0] if answer.level else None
-    return Margin(
-        column=answer.table.columns[j],
-        lower_tail=sign < 0,
-        level=level,
-        chance=chance_of(law.survival(high), law.values > high, ends),
-        counted=bool(high < law.tail.threshold),
-        threshold=sign * law.tail.threshold + 0.0,
-        scale=float(law.tail.scale),
-        shape=float(law.tail.shape),
+    seen = [int(rows.sum()) for rows in happened]
+    # A level that was exceeded while another column was missing was still exceeded.
+    seen[0] = max(seen[0], *(margin.observed for margin in margins))
+    per_year = margins[0].per_year if len(columns) == 1 else fitted.per_year
+    events, by_limit = (
+        [Event(estimate, count, per_year) for estimate, count in zip(each, seen, strict=False)]
+        for each in (found, limit)
+    )
+    warnings = [text for margin in margins if not margin.counted for text in margin.column.warnings]
+    if not all(margin.counted for margin in margins):
+        warnings += about_levels(margins)
+        if len(columns) > 1:
+            warnings += _about_joint_events(fitted, margins, events, happened)
+    return Exceedance(
+        margins,
+        events,
+        asked,
+        dict(zip(("at_least_one", "both"), [*by_limit, None], strict=False)),
+        within,
+        warnings,
     )
 
 
-def _counted(answer: Answer, happened: Mask) -> Chance:
-    level = answer.level
-    ends = share_interval(answer.sample, happened, level, answer.segments) if level else None
-    return chance_of(happened.mean(), happened, ends)
+def marginal_event(fitted: FittedRecord, j: int, given: Quantity) -> MarginalEvent:
+    column = fitted.column(j)
+    level = column.in_units(given)
+    if not np.isfinite(level):
+        raise InputError(f"the level of the top {given.number:g}% is past all numbers")
+    probability = column.probability(level, fitted.confidence)
+    return MarginalEvent(
+        probability, int(column.exceeds(level).sum()), column.per_year, column, level
+    )
+
+
+def about_levels(margins: list[MarginalEvent]) -> Iterator[str]:
+    ordinary, far = [], []
+    for event in margins:
+        column, margin = event.column, event.column.margin
+        p, tail = event.probability.value / column.own_rows, margin.central
+        if event.counted:
+            ordinary.append(event.name)
+        elif p == 0 and tail.shape < 0:
+            end = column.sign * (tail.threshold - tail.scale / tail.shape)
+            yield (
+                f"{event.name} is beyond {end:.4g}, where the fitted tail ends, so it gets "
+                "probability 0; that end is itself an estimate"
+            )
+        elif p * len(margin.values) * FAR_BEYOND < 1 and not column.has_reached(event.level):
+            far.append(event.name)
+        yield from _against_count(event.name, p, column.exceeds(event.level), column.segments)
+    if ordinary:
+        yield f"{listed(ordinary)}: not extreme, so the probability is counted and not fitted"
+    if far:
+        yield f"{listed(far)}: far beyond the data, so the probability is very uncertain"
+
+
+def _about_joint_events(
+    fitted: FittedRecord, margins: list[MarginalEvent], events: list[Event], happened: list[Mask]
+) -> Iterator[str]:
+    p = [margin.probability.value for margin in margins]
+    if len(p) == 2 and 0 < fitted.n * min(p) < _FEW_EXTREMES * sum(p):
+        yield (
+            "one level is so much rarer than the other that few rows bear on the probability of "
+            "both; it can be no more than that of the rarer level, and is otherwise rough"
+        )
+    name = "both levels exceeded" if len(p) == 2 else "all levels exceeded"
+    yield from _against_count(name, events[-1].probability.value, happened[-1], fitted.segments)
+
+
+def _against_count(name: str, p: float, happened: Mask, segments: Ints | None) -> Iterator[str]:
+    """A fit's interval takes its model for granted, but the rows seen may refute it."""
+    n, seen = len(happened), int(happened.sum())
+    low, high = _share_interval(happened, _REFUTED, segments)
+    # Under 5 rows, the lower end of a count's interval is too high.
+    if (seen >= 5 and p < min(low, seen / n / _MISFIT)) or p > max(high, _MISFIT * seen / n):
+        yield (
+            f"the fit expects {p * n:,.1f} rows with {name}, but there are {seen:,}, "
+            f"so do not trust its probability; the count gives {seen / n:.2g}"
+        )
+
+
+def _counted(fitted: FittedRecord, happened: Mask) -> Estimate:
+    ends = None
+    if fitted.confidence:
+        ends = _share_interval(happened, fitted.confidence, fitted.segments, fitted.blocks)
+    return Estimate.of(happened.mean(), ends)
+
+
+def _share_interval(
+    happened: Mask, confidence: float, segments: Ints | None, blocks: Blocks | None = None
+) -> Floats:
+    indicator = Column(happened.astype(np.float64), segments, blocks)
+    return indicator.survival_interval(np.zeros(1), confidence)[:, 0]

@@ -1,52 +1,66 @@
-"""From the chances of single columns to those of at least one, and of both."""
+"""From the probabilities of single columns to those of at least one, two, … of them."""
 
 import numpy as np
 
-from stdfsim.analysis.answer import Answer
-from stdfsim.analysis.probability import Chance, chance_of
-from stdfsim.arrays import Floats, Mask
+from stdfsim.analysis.estimate import Estimate
+from stdfsim.analysis.fitted_record import FittedRecord
+from stdfsim.arrays import Floats
+from stdfsim.counting.sample import Sample
 from stdfsim.inference.interval import interval_of
 from stdfsim.inference.joint.levels import both_interval
 from stdfsim.inference.joint.pair import joint_tail
+from stdfsim.inference.joint.probabilities import at_least
+from stdfsim.output.progress import progress
 
 
-def at_the_levels(
-    answer: Answer, columns: list[int], margins: list[Chance], either: Mask, both: Mask
-) -> tuple[Chance, Chance]:
-    """By the joint probability of two columns. The masks mark the rows that saw each event."""
-    pair, p = answer.sample_of(columns), np.array([[m.probability for m in margins]])
-    tail, ends_any, ends_both = joint_tail(pair), None, None
-    p_both = tail.probability(p).item()
-    if answer.level:
-        p_ends = _ends(margins)
-        ends_both = both_interval(pair, p, p_ends[:, None], answer.level, answer.segments)[:, 0]
-        unions = p_ends.sum(axis=1) - tail.probability(p_ends)
-        _, lower, upper = tail.interval(p, answer.level, answer.segments)
-        ends_any = _widened(p.sum() - p_both, unions, p.sum() - np.hstack([upper, lower]))
-    p_any = np.clip(p.sum() - p_both, p.max(), 1)
-    return chance_of(p_any, either, ends_any), chance_of(p_both, both, ends_both)
+def of_pair(fitted: FittedRecord, columns: list[int], margins: list[Estimate]) -> list[Estimate]:
+    pair, p = fitted.sample_of(columns), np.array([[m.value for m in margins]])
+    both = joint_tail(pair).probability(p).item()
+    values = {"at_least_one": np.clip(p.sum() - both, p.max(), 1), "all": both}
+    if not fitted.confidence:
+        return list(map(Estimate.of, values.values()))
+    p_ends = _ends(margins)[:, None]
+    return [Estimate.of(v, pair_ends(fitted, pair, p, p_ends, e)) for e, v in values.items()]
 
 
-def by_limit(
-    answer: Answer, columns: list[int], margins: list[Chance], either: Mask, both: Mask | None
-) -> tuple[Chance, Chance | None]:
+def pair_ends(fitted: FittedRecord, pair: Sample, p: Floats, p_ends: Floats, event: str) -> Floats:
+    """As (2, points), where the margins' p (points, 2) are themselves known only to `p_ends`."""
+    assert fitted.confidence
+    if event == "all":
+        return both_interval(pair, p, p_ends, fitted.confidence, fitted.segments)
+    tail = joint_tail(pair)
+    value, upper, lower = p.sum(axis=1) - tail.interval(p, fitted.confidence, fitted.segments)
+    by_margins = np.array([end.sum(axis=1) - tail.probability(end) for end in p_ends])
+    by_dependence = np.array([lower, upper])
+    return np.transpose(list(map(_widened, value, by_margins.T, by_dependence.T)))
+
+
+def of_many(fitted: FittedRecord, columns: list[int], margins: list[Estimate]) -> list[Estimate]:
+    p, confidence = np.array([m.value for m in margins]), fitted.confidence
+    p_ends = _ends(margins) if confidence else None
+    with progress("Joint exceedances") as advance:
+        found = at_least(fitted.sample_of(columns), p, confidence, fitted.segments, p_ends, advance)
+    return [Estimate.of(value, ends if confidence else None) for value, *ends in found.T]
+
+
+def by_limit(fitted: FittedRecord, columns: list[int], margins: list[Estimate]) -> list[Estimate]:
     """P(at least one) = L(p), and for two columns P(both) = p₁ + p₂ − L(p)."""
-    sample, p = answer.sample_of(columns), np.array([m.probability for m in margins])
-    points = np.vstack([p, *(_ends(margins) if answer.level else ())])
+    sample, p = fitted.sample_of(columns), np.array([m.value for m in margins])
+    points = np.vstack([p, *(_ends(margins) if fitted.confidence else ())])
     totals = points.sum(axis=1)
     x = points / np.where(totals > 0, totals, 1)[:, None]
     x[totals == 0] = 1 / len(p)
-    unions = _union(totals * answer.headline.evaluate(sample, x)[0], points)
+    unions = _union(totals * fitted.headline.evaluate(sample, x)[0], points)
     ends_any = ends_both = None
     p_both = np.clip(totals - unions, points.prod(axis=1), points.min(axis=1))
-    if answer.level:
-        _, *stdf = interval_of(answer.headline, sample, x[:1], answer.level, answer.segments)
+    if fitted.confidence:
+        _, *stdf = interval_of(fitted.headline, sample, x[:1], fitted.confidence, fitted.segments)
         by_stdf = _union(totals[0] * np.ravel(stdf), points[[0, 0]])
         ends_any = _widened(unions[0], unions[1:], by_stdf)
         shared = np.clip(totals[0] - by_stdf[::-1], p.prod(), p.min())
         ends_both = np.minimum(_widened(p_both[0], p_both[1:], shared), points[2].min())
-    at_least_one = chance_of(unions[0], either, ends_any)
-    return at_least_one, None if both is None else chance_of(p_both[0], both, ends_both)
+    both = [Estimate.of(p_both[0], ends_both)] * (len(p) == 2)
+    return [Estimate.of(unions[0], ends_any), *both]
 
 
 def _union(stdf: Floats, p: Floats) -> Floats:
@@ -60,7 +74,7 @@ def _union(stdf: Floats, p: Floats) -> Floats:
     return np.maximum(np.minimum(stdf, independent), p.max(axis=1))
 
 
-def _ends(margins: list[Chance]) -> Floats:
+def _ends(margins: list[Estimate]) -> Floats:
     return np.array([[m.lower for m in margins], [m.upper for m in margins]], dtype=np.float64)
 
 

@@ -1,65 +1,76 @@
-"""The pairs of levels that two columns pass together once in a given period."""
+"""An isoline: the pairs of levels that two columns exceed once in a given period."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from stdfsim.analysis.answer import Answer
-from stdfsim.analysis.exceedance import marginals
-from stdfsim.analysis.probability import Chance, chance_of
+from stdfsim.analysis.estimate import Estimate
+from stdfsim.analysis.exceedance import FAR_BEYOND
+from stdfsim.analysis.fitted_column import FittedColumn, Quantity
+from stdfsim.analysis.fitted_record import FittedRecord
+from stdfsim.analysis.joint_events import pair_ends
+from stdfsim.arrays import Floats, Mask
 from stdfsim.errors import InputError
-from stdfsim.inference.joint.levels import both_interval, rarities_at
+from stdfsim.inference.joint.levels import copula_density, isoline
 
+EVENTS = ("all", "at_least_one")
 _POINTS = 41
+_WINDOW = 1.25  # A density is taken between p over this and p times this, as counts are steps.
 
 
-@dataclass(frozen=True)
-class CurvePoint:
-    levels: list[float]  # with the signs that they have in the file
-    p: list[float]  # the chance that each is passed
-    chance: Chance  # that both are
-
-
-@dataclass(frozen=True)
-class ReturnCurve:
+class ReturnCurve(NamedTuple):
+    event: str
     period: float
-    unit: str
-    probability: float  # for one observation
-    top: int
-    points: list[CurvePoint]  # from the first column's own return level to the second's
+    columns: list[FittedColumn]
+    levels: Floats  # (points, 2), from near the first column's own return level to the second's
+    p: Floats  # the exceedance probability of each level
+    probabilities: list[Estimate]  # of the event, which are equal but for their intervals
+    design: int  # the most likely point
+    beyond: Mask  # the rows of the data that lie beyond the curve
+    warnings: list[str]
 
-    @property
-    def label(self) -> str:
-        return f"{self.period:,.10g} {self.unit.removesuffix('s' * (self.period == 1))}"
 
-
-def curve_of(answer: Answer, period: float, top: int | None = None) -> ReturnCurve:
-    """`period` is in years where the rows have times, and else in rows."""
-    if answer.sample.d != 2:
-        raise InputError("--return-curve needs two columns; choose them with --columns")
-    unit, rows = "years" if answer.per_year else answer.unit, period * (answer.per_year or 1)
+def return_curve(fitted: FittedRecord, period: Quantity, event: str) -> ReturnCurve:
+    fitted.require_columns("a return curve", exactly_two=True)
+    rows, words = period.rows(fitted.per_year), fitted.period(period.number)
     if rows < 2:
-        raise InputError(f"--return-curve: {period:g} {unit} is less than two rows of the data")
-    top, laws = marginals(answer, (0, 1), top, "--return-curve")
-    p = rarities_at(answer.sample, 1 / rows, _POINTS)
+        raise InputError(f"{words} is less than two rows of the data")
+    columns = [fitted.column(0), fitted.column(1)]
+    p = isoline(fitted.sample, 1 / rows, _POINTS, event)
     with np.errstate(over="ignore"):
-        levels = np.array([list(map(law.level, each)) for law, each in zip(laws, p.T, strict=True)])
+        levels = np.column_stack([each.level(p[:, j]) for j, each in enumerate(columns)])
     if not np.isfinite(levels).all():
-        raise InputError(f"--return-curve: the levels of {period:g} {unit} are past all numbers")
+        raise InputError(f"the levels of {words} are past all numbers")
     ends = [None] * _POINTS
-    if level := answer.level:
-        by_margin = [law.interval(each, level) for law, each in zip(laws, levels, strict=True)]
-        # A counted level stands for a step of rarities, which its interval has to hold.
-        low, high = np.transpose(by_margin, (1, 2, 0))
+    if confidence := fitted.confidence:
+        own = [each.survival_ends(levels[:, j], confidence) for j, each in enumerate(columns)]
+        # A counted level stands for a step of probabilities, which its interval has to hold.
+        low, high = np.transpose(own, (1, 2, 0))
         p_ends = np.array([np.minimum(low, p), np.maximum(high, p)])
-        ends = list(both_interval(answer.sample, p, p_ends, level, answer.segments).T)
-    first, second = (law.values for law in laws)
-    points = [
-        CurvePoint(
-            (pair * answer.table.signs + 0.0).tolist(),
-            rarities.tolist(),
-            chance_of(1 / rows, (first > pair[0]) & (second > pair[1]), interval),
+        ends = list(pair_ends(fitted, fitted.sample, p, p_ends, event).T)
+    densities = [_density(each, p[:, j]) for j, each in enumerate(columns)]
+    design = int(np.argmax(copula_density(fitted.sample, p) * densities[0] * densities[1]))
+    beyond = _beyond(fitted.table.values, levels * fitted.table.signs, event)
+    warnings = list(fitted.tail_warnings())
+    if rows > FAR_BEYOND * fitted.n and not beyond.any():
+        warnings.append(
+            f"the return curve of {words} is far beyond the data, so its levels are very uncertain"
         )
-        for pair, rarities, interval in zip(levels.T, p, ends, strict=True)
-    ]
-    return ReturnCurve(period, unit, 1 / rows, top, points)
+    probabilities = [Estimate.of(1 / rows, each) for each in ends]
+    return ReturnCurve(
+        event, period.number, columns, levels, p, probabilities, design, beyond, warnings
+    )
+
+
+def _density(column: FittedColumn, p: Floats) -> Floats:
+    """0 inside a run of equal values, such as dry days, which makes no design event."""
+    rarer, commoner = p / _WINDOW, np.minimum(p * _WINDOW, 1)
+    width = abs(column.level(rarer) - column.level(commoner))
+    return (commoner - rarer) / np.where(width > 0, width, np.inf)
+
+
+def _beyond(values: Floats, levels: Floats, event: str) -> Mask:
+    """Both are of upper tails. Past its ends, the curve goes on parallel to the axes."""
+    x, y = levels[::-1].T
+    left, right = (y[0], -np.inf) if event == "all" else (np.inf, y[-1])
+    return values[:, 1] > np.interp(values[:, 0], x, y, left, right)

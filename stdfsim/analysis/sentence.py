@@ -1,17 +1,35 @@
-"""What the answer means, in a few words for a reader who knows no extreme value theory."""
+"""What the dependence means, in a few words for a reader who knows no extreme value theory."""
 
 from collections.abc import Callable
 
-from stdfsim.analysis.answer import Answer, Estimate
-from stdfsim.analysis.chi_at_levels import AtRarities, Figure, falls, percent
+import numpy as np
 
-_UNRELATED = 1.2  # χ(p) over p, which is 1 for unrelated columns
+from stdfsim.analysis.dependence import Dependence
+from stdfsim.analysis.estimate import Estimate
+from stdfsim.analysis.fitted_record import FittedRecord
+from stdfsim.estimators.auto import near_independence
+from stdfsim.inference.joint.pair import joint_tail
+
+_UNRELATED = 1.2  # χ(p) over p, which is 1 for independent columns
+_CHANGE = 0.85  # A ratio of two values of χ(p) nearer to 1 than this is called no change.
 
 
-def sentence(answer: Answer) -> str:
-    if answer.at_rarities is None:
-        return _of_many(answer)
-    return f"{_at_a_level(answer, answer.at_rarities)} {_heading(answer, answer.at_rarities)}"
+def sentence(fitted: FittedRecord, dependence: Dependence) -> str:
+    if fitted.d == 1:
+        return ""
+    if fitted.d > 2:
+        return _of_many(fitted, dependence.extremal_coefficient[0].estimate)
+    p = dependence.shares[0]
+    further = min(dependence.shares) if min(dependence.shares) < p else p / 10
+    near, far = dependence.chi_at([p, further])
+    return f"{_at_a_level(fitted, p, near)} {_further_out(fitted, p, near, further, far)}"
+
+
+def percent(p: float) -> str:
+    """An exceedance probability, as 1% or 0.002%."""
+    if p < 1e-9:
+        return f"{100 * p:g}%"
+    return np.format_float_positional(100 * p, 6, fractional=False, trim="-") + "%"
 
 
 def share(chi: float) -> str:
@@ -21,45 +39,46 @@ def share(chi: float) -> str:
     return f"{chi:.0%}" if chi >= 0.0095 or chi == 0 else percent(float(f"{chi:.1g}"))
 
 
-def _at_a_level(answer: Answer, found: AtRarities) -> str:
-    first, second = answer.table.columns
-    one, other = (_end(answer, name) for name in (first, second))
-    chi = found.chi[0]
-    too = "is too" if one == other else f"is among its {other} {percent(chi.p)}"
+def _at_a_level(fitted: FittedRecord, p: float, chi: Estimate) -> str:
+    first, second = fitted.names
+    one, other = (_end(fitted, name) for name in (first, second))
+    too = "is too" if one == other else f"is among its {other} {percent(p)}"
     return (
-        f"When {first} is among its {one} {percent(chi.p)}, {second} {too} {_about(chi.value)} of "
-        f"the time{_span(answer, chi, _end_share)}; for unrelated columns it would be "
-        f"{percent(chi.p)}."
+        f"When {first} is among its {one} {percent(p)}, {second} {too} {_about(chi.value)} of "
+        f"the time{_span(fitted, chi, _end_share)}; for independent columns it would be "
+        f"{percent(p)}."
     )
 
 
-def _heading(answer: Answer, found: AtRarities) -> str:
-    near, far = found.chi[0].value, found.further
-    span = _span(answer, far, _end_share, named=False)
-    where = f"At the {_end(answer, answer.table.columns[0])} {percent(far.p)}"
-    if found.trend > 0:
+def _further_out(
+    fitted: FittedRecord, p: float, near: Estimate, further: float, far: Estimate
+) -> str:
+    trend, verb = joint_tail(fitted.sample).trend(fitted.segments), "is put at"
+    if trend > 0:
         verb, beyond = "is", "it has been rising with the level, and may be higher"
-    elif near <= _UNRELATED * found.chi[0].p and far.value <= _UNRELATED * far.p:
-        verb, beyond = "is put at", "the data show no sign that these extremes come together"
-    elif found.trend < 0 and falls(near, far.value):
-        verb, beyond = "falls to", "further out it may level off, or the extremes may come apart"
+    elif near.value <= _UNRELATED * p and far.value <= _UNRELATED * further:
+        beyond = "the data show no sign that these extremes occur together"
+    elif trend < 0 and far.value < _CHANGE * near.value:
+        verb = "falls to"
+        beyond = "further out it may level off, or fall to 0 (asymptotic independence)"
     else:
-        verb, beyond = "is put at", "the data cannot tell whether it holds further out, or fades"
+        beyond = "the data cannot tell whether it holds further out, or fades"
+    where = f"At the {_end(fitted, fitted.names[0])} {percent(further)}"
+    span = _span(fitted, far, _end_share, named=False)
     return f"{where} that {verb} {_about(far.value)}{span}; {beyond}."
 
 
-def _of_many(answer: Answer) -> str:
-    d, theta = answer.sample.d, answer.extremal_coefficient[0]
-    doubt = ", but the data are also consistent with extremes that come apart far in the tail"
+def _of_many(fitted: FittedRecord, theta: Estimate) -> str:
+    doubt = ", but the data are also consistent with asymptotic independence"
     return (
-        f"In their extremes the {d} columns act like about {theta.value:.1f} independent ones"
-        f"{_span(answer, theta, '{:.1f}'.format)}, where 1 means always together and {d} never"
-        f"{doubt if answer.near_independence else ''}."
+        f"In their extremes the {fitted.d} columns act like about {theta.value:.1f} independent "
+        f"ones{_span(fitted, theta, '{:.1f}'.format)}, where 1 means always together and "
+        f"{fitted.d} never{doubt * near_independence(fitted.sample)}."
     )
 
 
-def _end(answer: Answer, column: str) -> str:
-    return "lowest" if column in answer.table.lower else "highest"
+def _end(fitted: FittedRecord, column: str) -> str:
+    return "lowest" if column in fitted.table.lower else "highest"
 
 
 def _about(chi: float) -> str:
@@ -72,9 +91,9 @@ def _end_share(chi: float) -> str:
 
 
 def _span(
-    answer: Answer, figure: Estimate | Figure, write: Callable[[float], str], named: bool = True
+    fitted: FittedRecord, figure: Estimate, write: Callable[[float], str], named: bool = True
 ) -> str:
-    if answer.level is None or figure.lower is None or figure.upper is None:
+    if fitted.confidence is None or figure.lower is None or figure.upper is None:
         return ""
-    name = f"{100 * answer.level:g}% interval: " * named
+    name = f"{100 * fitted.confidence:g}% interval: " * named
     return f" ({name}{write(figure.lower)} to {write(figure.upper)})"

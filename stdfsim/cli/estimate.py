@@ -1,7 +1,8 @@
 """`stdfsim estimate`."""
 
-import sys
-from collections.abc import Callable, Iterator
+import json
+import warnings
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
@@ -9,7 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
-from stdfsim.errors import InputError
+from stdfsim.cli.terminal import notice
+from stdfsim.errors import DataWarning, InputError
+from stdfsim.output.style import FORMATS, house_style, save
 
 
 class Format(StrEnum):
@@ -22,7 +25,10 @@ def _option(panel: str, metavar: str, help: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel)
 
 
-_DATA, _TIME, _ESTIMATES, _OUTPUT = "The data", "Time series", "The estimates", "The output"
+_DATA, _TIME, _QUESTIONS = "The data", "Time series", "The questions"
+_METHODS, _OUTPUT = "The methods", "The output"
+_LISTS = ("columns", "na", "lower", "time", "months", "lag")  # Each flag may list several.
+_NOT_FOR_FIT = ("files", "settings", "format", "plot", "plot_kind", "simulate", "out", "seed")
 Words = list[str] | None
 
 
@@ -74,148 +80,197 @@ def estimate(
     months: Annotated[Words, _option(_TIME, "12-2|6,7,8", "Keep only these months.")] = None,
     decluster: Annotated[
         str | None,
-        _option(_TIME, "72h|3d|ROWS|auto", "Keep one row for each storm, with peaks so far apart."),
+        _option(
+            _TIME, "72h|3d|ROWS|auto", "Keep one row for each cluster, with peaks so far apart."
+        ),
+    ] = None,
+    lag: Annotated[
+        Words, _option(_TIME, "COLUMN=2d", "This column's values come so long after their events.")
+    ] = None,
+    resample: Annotated[
+        str | None,
+        _option(
+            _TIME, "1h|1d|1w|1y[:max|sum|mean]", "Bring all series to one step; by the maximum."
+        ),
+    ] = None,
+    where: Annotated[
+        Words, _option(_DATA, "COLUMN=VALUE", "Keep only these rows; may be repeated.")
+    ] = None,
+    pivot: Annotated[
+        str | None, _option(_DATA, "COLUMN", "Make a column of each station that this one names.")
+    ] = None,
+    return_levels: Annotated[
+        Words,
+        _option(
+            _QUESTIONS,
+            "10,100",
+            "Each column's level for these periods: in years, or without times in rows.",
+        ),
+    ] = None,
+    exceed: Annotated[
+        Words,
+        _option(
+            _QUESTIONS,
+            "A=10,B=100y,C=1%",
+            "The probability and return period of these levels, alone and together. A level is a "
+            "number, a return period or a top share; with no name it is for all columns.",
+        ),
+    ] = None,
+    at_least: Annotated[
+        int | None,
+        _option(
+            _QUESTIONS,
+            "M",
+            "With --exceed, also the event that at least M levels are exceeded. With "
+            "--return-curve, 1 gives the curves of at least one level.",
+        ),
+    ] = None,
+    within: Annotated[
+        str | None,
+        _option(
+            _QUESTIONS, "50y", "With --exceed, the probability of at least one event in this time."
+        ),
+    ] = None,
+    return_curve: Annotated[
+        Words,
+        _option(
+            _QUESTIONS,
+            "10,100",
+            "The pairs of levels that are jointly exceeded once in these periods, and the most "
+            "likely design event.",
+        ),
+    ] = None,
+    given: Annotated[
+        Words, _option(_QUESTIONS, "A=1%", "The other columns when this one exceeds this level.")
+    ] = None,
+    simulate: Annotated[
+        str | None, _option(_QUESTIONS, "10000y|ROWS", "Write a synthetic record to --out.")
     ] = None,
     at: Annotated[
         Words,
-        _option(_ESTIMATES, "X,Y", "A point for L; may be repeated. By default, the centre."),
+        _option(_QUESTIONS, "X,Y", "A point for L; may be repeated. By default, the centre."),
+    ] = None,
+    rarity: Annotated[
+        Words,
+        _option(_QUESTIONS, "P,P", "The exceedance probabilities p of χ(p). Default: 0.01,0.001."),
     ] = None,
     estimator: Annotated[
         Words,
         _option(
-            _ESTIMATES, "NAME", "From `stdfsim list`; may be repeated. Default: ring_agg,auto."
+            _METHODS, "NAME", "Of L, from `stdfsim list`; may be repeated. Default: ring_agg,auto."
         ),
     ] = None,
     k: Annotated[
         str | None,
         _option(
-            _ESTIMATES, "K", "The threshold, for an estimator with one: 100, 50,100 or all.", "--k"
+            _METHODS, "K", "The threshold, for an estimator with one: 100, 50,100 or all.", "--k"
         ),
     ] = None,
     settings: Annotated[
-        Words, _option(_ESTIMATES, "KEY=VALUE", "An estimator's setting; may be repeated.", "--set")
+        Words, _option(_METHODS, "KEY=VALUE", "An estimator's setting; may be repeated.", "--set")
     ] = None,
-    level: Annotated[str, _option(_ESTIMATES, "P", "The confidence level.")] = "0.95",
-    interval: Annotated[
-        bool, typer.Option(help="Give confidence intervals.", rich_help_panel=_ESTIMATES)
-    ] = True,
-    exceed: Annotated[
-        Words,
-        _option(_ESTIMATES, "A=10,B=0.9", "Give the probability that these levels are exceeded."),
-    ] = None,
-    rarity: Annotated[
-        Words,
-        _option(_ESTIMATES, "P,P", "Give χ at these shares of the top rows. Default: 0.01,0.001."),
-    ] = None,
-    return_curve: Annotated[
-        str | None,
+    tail_fit: Annotated[
+        str,
         _option(
-            _ESTIMATES,
-            "PERIOD",
-            "Give the levels passed together once in so many years (without times, observations).",
+            _METHODS,
+            "bayes|mle",
+            "Average each column's tail over scale, shape and threshold, or make one "
+            "maximum-likelihood fit to the complete rows.",
         ),
-    ] = None,
+    ] = "bayes",
     top: Annotated[
         int | None,
-        _option(_ESTIMATES, "COUNT", "Fit each column's tail to this many values."),
+        _option(_METHODS, "COUNT", "Fix the threshold: fit each tail to this many values."),
     ] = None,
+    level: Annotated[str, _option(_METHODS, "P", "The confidence level.")] = "0.95",
+    interval: Annotated[
+        bool, typer.Option(help="Give confidence intervals.", rich_help_panel=_METHODS)
+    ] = True,
     format: Annotated[
         Format, typer.Option(case_sensitive=False, help="How to print.", rich_help_panel=_OUTPUT)
     ] = Format.table,
     plot: Annotated[
         Path | None, _option(_OUTPUT, "FILE", "Draw the diagnostics to a .png, .pdf or .svg file.")
     ] = None,
+    plot_kind: Annotated[
+        str | None,
+        _option(
+            _OUTPUT,
+            "KIND",
+            "pair, margins, return-curves or matrix. By default, the one that suits the question.",
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, _option(_OUTPUT, "FILE", "The .csv or .parquet file of --simulate.")
+    ] = None,
+    seed: Annotated[int, _option(_OUTPUT, "N", "The seed of --simulate.")] = 0,
 ) -> None:
-    """Estimate how the extremes of your own data depend on one another.
+    """Estimate return levels from your own data, and how their extremes occur together.
 
-    Prints L, the extremal coefficient and χ, in the limit and at stated rarities, with intervals.
+    Prints what you ask for, and then L, the extremal coefficient and χ, all with intervals.
     Rows without times are assumed independent.
 
-    Example: stdfsim estimate storms.csv --columns wave,surge --exceed wave=10,surge=0.9
+    Example: stdfsim estimate coast.csv --return-levels 100 --exceed wave=10,surge=0.9
     """
+    arguments = dict(locals())
     if (not files) == (dataset is None):
         raise InputError("give one FILE or more (or - for standard input), or else --dataset")
-    if dataset and (sheet or table or decimal):
-        raise InputError("--sheet, --table and --decimal are for a FILE, not for --dataset")
-    if top is not None and not exceed and return_curve is None:
-        raise InputError("--top has no effect without --exceed or --return-curve")
+    if (simulate is None) != (out is None):
+        raise InputError("--simulate and --out go together, as in --simulate 1000y --out long.csv")
+    if plot_kind and not plot:
+        raise InputError("--plot-kind has no effect without --plot")
+    _check_destination("--plot", plot, FORMATS, files)
+    _check_destination("--out", out, ("csv", "parquet"), files)
 
-    from stdfsim.analysis import request
-    from stdfsim.analysis.answer import analyse
-    from stdfsim.analysis.diagnostics import diagnostics
-    from stdfsim.analysis.display import as_table
-    from stdfsim.analysis.exceedance import exceedance
-    from stdfsim.analysis.export import as_csv, as_json
-    from stdfsim.analysis.return_curve import curve_of
-    from stdfsim.counting.compiling import compile_kernels
-    from stdfsim.data.record import read_record
-    from stdfsim.output.escaping import terminal_text
+    from stdfsim.analysis.api import fit
+    from stdfsim.analysis.export import as_csv
+    from stdfsim.analysis.request import items
 
-    def notify(message: str) -> None:
-        print(terminal_text(message), file=sys.stderr)
+    arguments |= {key: items(arguments[key]) or None for key in _LISTS} | {"set": settings}
+    keywords = {key: value for key, value in arguments.items() if key not in _NOT_FOR_FIT}
+    with warnings.catch_warnings(action="ignore", category=DataWarning):  # They are printed below.
+        found = fit(files, **keywords)
+        fits_tails = return_levels or exceed or return_curve or given or simulate or plot_kind
+        if top is not None and not fits_tails and found.data.shape[1] > 1:
+            raise InputError("--top has no effect without --exceed, --return-levels or the like")
+        for note in found.notes:
+            if note not in found.warnings:
+                notice(f"Note: {note}")
+        if simulate is not None and out:
+            with _writing("--out", out):
+                found._write_simulation(simulate, seed, out)
+        if format == Format.csv:
+            print(as_csv(found.summary()), end="", flush=True)
+        else:
+            print(
+                json.dumps(found.to_dict(), indent=2) if format == Format.json else found,
+                flush=True,
+            )
+        try:
+            if plot:
+                figure = found.plot(plot_kind)
+                with house_style(), _writing("--plot", plot):
+                    save(figure, plot)
+        finally:
+            for warning in found.warnings:
+                notice(f"Warning: {warning}")
 
-    estimators = request.build_estimators(estimator or (), k, settings or ())
-    confidence = request.parse_level(level)
-    rarities = request.parse_rarities(rarity or ())
-    period = None if return_curve is None else request.parse_period(return_curve)
-    if plot:
-        from stdfsim.analysis.plot import check_destination, save_plot
 
-        check_destination(plot)
-
-    options = request.parse_reading(
-        {"columns": columns, "na": na, "lower": lower, "time": time, "months": months},
-        sheet=sheet,
-        table=table,
-        keep_codes=keep_codes,
-        decimal=decimal,
-        dates=dates,
-        per_year=per_year,
-        transform=transform,
-        decluster=decluster,
-    )
-    record = read_record(files or (), dataset, options)
-    for notice in record.table.notices:
-        if notice not in record.table.warnings:
-            notify(f"Note: {notice}")
-    points = request.parse_points(at or (), record.table.columns)
-    levels = request.parse_exceed(exceed or (), record.table)
-
-    compile_kernels(notify)
-    with _pairs_bar(*record.table.values.shape) as advance:
-        answer = analyse(
-            record.table,
-            estimators,
-            points,
-            confidence if interval else None,
-            record.timeline,
-            advance,
-            rarities,
-        )
-    chances = exceedance(answer, levels, top) if levels else None
-    curve = curve_of(answer, period, top) if period else None
-    write = {Format.table: as_table, Format.json: as_json, Format.csv: as_csv}[format]
-    print(write(answer, chances, curve), end="", flush=True)
-    for warning in diagnostics(answer, chances, curve):
-        notify(f"Warning: {warning}")
-    if plot:
-        save_plot(answer, plot, curve)
-        notify(f"Wrote {plot}")
+def _check_destination(flag: str, path: Path | None, formats: Sequence[str], files: Words) -> None:
+    if path is None:
+        return
+    if path.suffix[1:].lower() not in formats:
+        raise InputError(f"{flag} {path}: the name should end in .{', .'.join(formats)}")
+    if not path.parent.is_dir():
+        raise InputError(f"{flag} {path}: there is no folder {path.parent}")
+    if path.exists() and any(Path(file).exists() and path.samefile(file) for file in files or ()):
+        raise InputError(f"{flag} {path}: that would replace the data")
 
 
 @contextmanager
-def _pairs_bar(n: int, d: int) -> Iterator[Callable[[], object]]:
-    """A bar on a terminal, or else one line, where the pairs take more than a moment."""
-    pairs = d * (d - 1) // 2
-    slow = d > 2 and n * pairs > 2e7
-    if slow and sys.stderr.isatty():
-        from rich.console import Console
-        from rich.progress import Progress
-
-        with Progress(console=Console(stderr=True), transient=True) as bar:
-            task = bar.add_task(f"{pairs:,} pairs of columns", total=pairs)
-            yield lambda: bar.advance(task)
-    else:
-        if slow:
-            print(f"Estimating {pairs:,} pairs of columns.", file=sys.stderr, flush=True)
-        yield lambda: None
+def _writing(flag: str, path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{flag} {path}: cannot be written: {error.strerror or error}") from None
+    notice(f"Wrote {path}")

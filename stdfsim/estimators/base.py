@@ -1,7 +1,7 @@
 """What every estimator offers."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from statistics import NormalDist
 from typing import Annotated, ClassVar
 
@@ -89,6 +89,15 @@ def wald_ends(centre: Floats, standard_error: Floats, confidence: float) -> Floa
     """The lower and the upper ends, along a new first axis."""
     margin = NormalDist().inv_cdf((1 + confidence) / 2) * standard_error
     return np.array([centre - margin, centre + margin])
+
+
+def require_few_estimates(estimators: Iterable[Estimator], points: int, n: int, most: int) -> None:
+    thresholds = (estimator.thresholds(n) for estimator in estimators)
+    count = points * sum(1 if k is None else len(k) for k in thresholds)
+    if count > most:
+        raise InputError(
+            f"{count:,} estimates (points × values of k) are past the limit of {most:,}"
+        )
 
 
 def clipped(values: Floats, x: Floats) -> Floats:

@@ -2,14 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from stdfsim.arrays import Floats, as_points
+from stdfsim.arrays import Floats, as_generator, as_points
 from stdfsim.errors import InputError, suggest
 from stdfsim.limits import MAX_DIMENSION
 from stdfsim.registry import Component, Registry
@@ -95,7 +94,7 @@ class Model(Component):
         """
         if isinstance(n, bool) or not isinstance(n, int | np.integer) or n < 0:
             raise InputError(f"n must be an int that is not negative, such as 1000, not {shown(n)}")
-        return self._sample(int(n), _generator(rng))
+        return self._sample(int(n), as_generator(rng))
 
     def stdf(self, x: ArrayLike) -> Floats:
         """The stable tail dependence function L.
@@ -221,15 +220,6 @@ class Model(Component):
     def _at(self, function: Callable[[Floats], Floats], x: ArrayLike) -> Floats:
         values = function(as_points(x, self.dimension))
         return values[0] if np.ndim(x) == 1 else values
-
-
-def _generator(rng: Any) -> np.random.Generator:
-    if hasattr(rng, "standard_exponential"):  # a RandomState too, whose samples must not change
-        return rng
-    with suppress(TypeError, ValueError):
-        if not isinstance(rng, bool):
-            return np.random.default_rng(rng)
-    raise InputError(f"rng must be a numpy Generator or a seed such as 1, not {shown(rng)}")
 
 
 MODELS: Registry[Model] = Registry("model")

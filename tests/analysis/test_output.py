@@ -1,97 +1,146 @@
 import csv
 import json
 
+import numpy as np
 import pytest
 from matplotlib.text import Text
 
 import stdfsim
-from stdfsim.analysis.display import as_table
-from stdfsim.analysis.exceedance import exceedance
-from stdfsim.analysis.export import as_csv, as_json
-from stdfsim.analysis.plot import check_destination, draw, save_plot
-from stdfsim.errors import InputError
+from stdfsim.analysis.export import as_csv
 
-ODD_NAMES = ["=1+1", r"$\bad$ [red]波", "a\x1b[2Jb"]
+ODD_NAMES = ["=1+1", r"$\bad$ <b>波", "a\x1b[2Jb"]
+ENDS = ("value", "lower", "upper")
 
 
-def test_the_three_formats_give_the_same_figures(answer, data):
-    result = answer(data[:, :2], level=0.95)
-    chances = exceedance(result, {0: 6.0, 1: 7.0})
-    document = json.loads(as_json(result, chances))
-    rows = {row["quantity"]: row for row in csv.DictReader(as_csv(result, chances).splitlines())}
-    text = as_table(result, chances)
+def test_the_three_formats_give_the_same_figures(fit, data):
+    found = fit(data[:, :2], dated=True, exceed={"a": 6, "b": 7}, return_levels=100, within=50)
+    document, text = json.loads(json.dumps(found.to_dict(), allow_nan=False)), str(found)
+    rows = {row["quantity"]: row for row in csv.DictReader(as_csv(found.summary()).splitlines())}
+    assert document == found.to_dict()
 
-    (chi,) = document["chi"]
-    assert [float(rows["chi"][key]) for key in ("value", "lower", "upper")] == [
-        chi[key] for key in ("value", "lower", "upper")
-    ]
-    assert f"{chi['value']:.3f}      {chi['lower']:.3f} to {chi['upper']:.3f}" in text
+    for key, figure in (
+        ("chi", document["chi"][-1]),
+        ("chi_at", document["chi_at"][-1]),
+        ("eta", document["eta"]),
+    ):
+        assert [float(rows[key][end]) for end in ENDS] == [figure[end] for end in ENDS]
+        assert "{value:.3f}      {lower:.3f} to {upper:.3f}".format(**figure) in text
     both = document["exceedance"]["both"]
-    assert float(rows["return_period_both"]["value"]) == both["return_period"]
+    assert float(rows["return_period_years_both"]["value"]) == both["return_period_years"]
+    assert both["return_period_years"] == pytest.approx(both["return_period"] / 365.25)
+    assert float(rows["return_period_both"]["lower"]) == 1 / both["upper"]
+    assert float(rows["probability_within_all"]["value"]) == both["probability_within"]
     assert (rows["probability_both"]["columns"], rows["probability_both"]["x"]) == ("a|b", "6|7")
     assert f"{both['probability']:.3g}" in text.split("\nboth")[1]
+    level = document["return_levels"][-1]
+    assert float(rows["return_level"]["upper"]) == level["upper"]
+    assert f"{level['level']:.1f}" in text
+    assert rows["rows_used"]["value"] == "1000"
     assert document["summary"] in text
-    assert float(rows["return_period_both"]["lower"]) == 1 / both["upper"]
-    limit = document["exceedance"]["limit"]["both"]["probability"]
-    assert float(rows["probability_both_limit"]["value"]) == limit
-    for key, figure in (("chi_at", document["chi_at"][-1]), ("eta", document["eta"])):
-        value, lower, upper = (figure[end] for end in ("value", "lower", "upper"))
-        assert [float(rows[key][end]) for end in ("value", "lower", "upper")] == [
-            value,
-            lower,
-            upper,
-        ]
-        assert f"{value:.3f}      {lower:.3f} to {upper:.3f}" in text
-    assert [chi["p"] for chi in document["chi_at"]] == [0.01, float(rows["chi_at"]["x"])]
+    assert (
+        text.index("return level")
+        < text.index("return period  ", text.index("probability"))
+        < text.index("L(0.5")
+    )
 
 
-def test_fitted_parameters_are_printed(answer, data):
-    result = answer(data[:, :2], estimator=["parametric"], k="100")
-    (fitted,) = json.loads(as_json(result, None))["parameters"]
+def test_times(fit, data):
+    span = {"start": "2001-01-01", "end": "2003-09-27"}
+    years = {"years": pytest.approx(1000 / 365.25), "per_year": pytest.approx(365.25)}
+    assert fit(data, dated=True).to_dict()["time"] == span | years
+    assert (fit(data).to_dict()["time"], fit(data).notes) == (None, [])
+    told = fit(data, per_year=250).to_dict()["time"]
+    assert told == {"start": None, "end": None, "years": 4, "per_year": 250}
+
+
+def test_times_widen_the_interval_of_a_series_and_bring_a_warning(fit, data):
+    values = np.repeat(data[:, :2], 5, axis=0) + np.random.default_rng(0).normal(0, 1e-4, (5000, 2))
+    dated, undated = (fit(values, dated=flag) for flag in (True, False))
+    wide, narrow = (each.stdf([1, 1]).iloc[0] for each in (dated, undated))
+    assert wide.value == narrow.value
+    assert wide.upper - wide.lower > 1.5 * (narrow.upper - narrow.lower)
+    (warning,) = (text for text in dated.warnings if "decluster" in text)
+    assert warning in dated.notes
+
+
+def test_fitted_parameters_are_printed(fit, data):
+    found = fit(data[:, :2], estimator="parametric", k=100)
+    (fitted,) = found.to_dict()["parameters"]
     assert fitted["value"] == pytest.approx(0.5, abs=0.1)
-    assert f"k = 100: s = {fitted['value']:.3g}" in as_table(result, None)
-    assert "\nparameter_s," in as_csv(result, None)
+    assert f"k = 100: s = {fitted['value']:.3g}" in str(found)
+    assert "parameter_s" in found.summary().quantity.tolist()
 
 
-def test_an_impossible_event_is_valid_json(answer, data):
-    result = answer(data[:, :2], lower=["a", "b"])
-    chances = exceedance(result, {0: -99.0, 1: -99.0})
-    both = json.loads(as_json(result, chances))["exceedance"]["both"]
-    assert (both["probability"], both["observed"]) == (0, 0)
-    assert both["return_period"] is both["return_period_years"] is None
+@pytest.mark.parametrize("tail_fit", ["bayes", "mle"])
+def test_an_impossible_event_is_valid_json(fit, data, tail_fit):
+    found = fit(data[:, :2], lower=["a", "b"], exceed=-1e300, tail_fit=tail_fit, per_year=1)
+    both = json.loads(json.dumps(found.to_dict(), allow_nan=False))["exceedance"]["both"]
+    assert both["probability"] < 1e-20 and both["observed"] == 0
+    assert "both" in str(found)
 
 
-def test_names_stay_text(answer, data):
-    result = answer(data, ODD_NAMES)
-    text, sheet = as_table(result, None), as_csv(result, None)
+def test_one_column(fit, data):
+    found = fit(data[:, :1], per_year=10)
+    document = found.to_dict()
+    assert [row["period"] for row in document["return_levels"]] == [10, 100]
+    assert document["return_levels"][0]["level"] == pytest.approx(np.log(100), abs=0.5)
+    assert (document["estimates"], document["tree"], found.groups) == ([], [], [["a"]])
+    assert found.simulate(10).shape == (10, 1)
+    for question in (lambda: found.stdf([1]), found.chi, lambda: found.given("1%")):
+        with pytest.raises(stdfsim.InputError, match="needs two columns or more"):
+            question()
+
+
+def test_names_stay_text(fit, data):
+    found = fit(data, ODD_NAMES, given={ODD_NAMES[1]: "1%"}, return_levels=100)
+    text, sheet, page = str(found), as_csv(found.summary()), found._repr_html_()
     assert ODD_NAMES[1] in text
-    assert "\x1b" not in text + sheet + as_json(result, None)
-    pairs = [
-        row["columns"] for row in csv.DictReader(sheet.splitlines()) if row["quantity"] == "chi"
-    ]
-    assert len(pairs) == 3
-    assert pairs[0] == f"'=1+1|{ODD_NAMES[1]}"
+    assert "\x1b" not in text + sheet + page
+    assert "<b>波" not in page and "&lt;b&gt;波" in page
+    rows = csv.DictReader(sheet.splitlines())
+    assert (
+        next(row["columns"] for row in rows if row["quantity"] == "chi") == f"'=1+1|{ODD_NAMES[1]}"
+    )
 
 
-@pytest.mark.filterwarnings("error")
-def test_the_plot_takes_any_names(answer, data, tmp_path):
-    save_plot(answer(data, ODD_NAMES), tmp_path / "plot.svg")
-    assert "first two of 3 columns" in (tmp_path / "plot.svg").read_text(encoding="utf-8")
+@pytest.mark.filterwarnings("error::UserWarning", "ignore::stdfsim.DataWarning")
+@pytest.mark.parametrize("kind", ["pair", "margins", "return_curves", "matrix"])
+def test_the_plots_take_any_names(fit, data, kind):
+    figure = fit(data[:300, :2], ODD_NAMES[1:], dated=True, interval=False).plot(kind)
+    assert figure._repr_png_().startswith(b"\x89PNG")
+    assert any(ODD_NAMES[1] in text.get_text() for text in figure.findobj(Text))
 
 
-def test_the_plot_shows_the_estimates(answer, data):
-    result = answer(data[:, :2], level=0.9)
-    figure = draw(result)
+def test_the_plot_of_a_pair_shows_the_estimates(fit, data):
+    found = fit(data, level=0.9)
+    figure = found.plot("pair", columns=["a", "c"])
     _, _, pickands, q_curve, chi = figure.axes
     p, drawn = chi.lines[1].get_xydata()[30]
-    assert drawn * p == pytest.approx(stdfsim.joint_probability(data[:, :2], [p, p])[0].item())
-    centre = result.estimates[0].value
+    assert drawn * p == pytest.approx(stdfsim.joint_probability(data[:, ::2], [p, p])[0].item())
+    centre = stdfsim.estimate(data[:, ::2], [0.5, 0.5]).item()
     assert pickands.lines[0].get_xydata()[15] == pytest.approx([0.5, centre])
     assert q_curve.lines[0].get_xydata()[15] == pytest.approx([0.5 / centre] * 2)
     assert "90% interval at each point" in [text.get_text() for text in figure.findobj(Text)]
 
 
-@pytest.mark.parametrize(("name", "cause"), [("data.csv", "end in .png"), ("x/p.png", "no folder")])
-def test_bad_places_for_a_plot(tmp_path, name, cause):
-    with pytest.raises(InputError, match=cause):
-        check_destination(tmp_path / name)
+def test_the_return_level_plot_shows_the_levels_and_the_record(fit, data):
+    found = fit(data, dated=True, decluster="3d", lower="b")
+    curve, observed = found.plot("margins", columns="b").axes[0].lines
+    period, level = curve.get_xydata()[-5]
+    assert found.return_levels(period).level[1] == pytest.approx(level)
+    assert observed.get_xydata()[0] == pytest.approx([1000 / 365.25, data[:, 1].min()], rel=0.01)
+
+
+def test_thinning_keeps_every_extreme_point(fit):
+    values = stdfsim.make_model("gaussian", theta=0.3).sample(40_000, 0)
+    drawn = fit(values, interval=False).plot("return_curves").axes[0].collections[0].get_offsets()
+    assert len(drawn) < 7000
+    for j in (0, 1):
+        assert np.sort(drawn[:, j])[-400:].tolist() == np.sort(values[:, j])[-400:].tolist()
+
+
+def test_the_plot_marks_the_clusters(fit, data):
+    found = fit(data[:, :2], dated=True, decluster="14d", lower="b")
+    *_, upper, lower = found.plot().axes
+    assert f"its {len(found.data)} clusters" in upper.get_title()
+    assert sorted(lower.lines[1].get_ydata()) == sorted(found.data.b)

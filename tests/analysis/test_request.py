@@ -5,11 +5,10 @@ from stdfsim.errors import InputError
 
 
 def test_lists_may_be_repeated_and_quoted():
-    assert request.split_lists(['a, "b, m"', "c,"]) == ["a", "b, m", "c"]
+    assert request.items(['a, "b, m"', "c,"]) == ["a", "b, m", "c"]
 
 
 def test_points():
-    assert request.parse_points([], "abcd").tolist() == [[0.25] * 4]
     assert request.parse_points(["1/4, 1e1", "(0,2)"], "ab").tolist() == [[0.25, 10], [0, 2]]
 
 
@@ -28,9 +27,10 @@ def test_bad_points(text, cause):
 
 
 def test_level():
-    assert request.parse_level("90%") == request.parse_level("0.9") == 0.9
+    assert request.parse_share("90%", "") == request.parse_share("0.9", "") == 0.9
     with pytest.raises(InputError, match="between 0 and 1"):
-        request.parse_level("95")
+        request.parse_share("95", "0.95")
+    assert request.parse_shares(["1%,1/1000", 0.01]) == [0.01, 0.001]
 
 
 def test_a_setting_goes_to_the_estimators_that_have_it():
@@ -47,7 +47,7 @@ def test_a_setting_goes_to_the_estimators_that_have_it():
     [
         (["ringagg"], None, [], "did you mean 'ring_agg'"),
         (["ring"], None, [], "ring needs a threshold"),
-        ([], "100", [], "add --estimator with one of empirical, ring"),
+        ([], "100", [], "add estimator= with one of empirical, ring"),
         ([], None, ["kapa=5"], "did you mean 'kappa'"),
         ([], None, ["kappa"], "write KEY=VALUE"),
         (["ring"], "100", ["k=50"], "given twice"),
@@ -59,15 +59,23 @@ def test_bad_estimators(names, k, settings, cause):
         request.build_estimators(names, k, settings)
 
 
+@pytest.mark.parametrize("text", ["100y", "100 years", "1e2Y", "100-year", "100yr"])
+def test_years(text):
+    assert request.parse_period(text) == (100, "y")
+
+
 @pytest.mark.parametrize(
-    ("text", "cause"),
+    ("options", "cause"),
     [
-        ("a=1,5", "with a decimal point"),
-        ("z=1", "no column 'z'"),
-        ("a=1,A=2", "has two levels"),
-        ("a=high", "--exceed a: should be a number"),
+        ({"months": "6,13", "per_year": 0}, "per_year= should be .*; months= should be .* not 13"),
+        ({"declustr": "3d"}, "did you mean 'decluster'"),
+        ({"interval": "no"}, "True or False"),
+        ({"tail_fit": "ml"}, "did you mean 'mle'"),
+        ({"level": 95}, "level=: should be between 0 and 1"),
+        ({"within": 50}, "no effect without exceed="),
+        ({"given": "1%"}, "the level of one column"),
     ],
 )
-def test_bad_levels(answer, data, text, cause):
+def test_a_bad_keyword_is_named_as_it_is_typed(fit, data, options, cause):
     with pytest.raises(InputError, match=cause):
-        request.parse_exceed([text], answer(data).table)
+        fit(data, **options)

@@ -1,58 +1,76 @@
-import csv
-import json
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy.stats import norm
 
 import stdfsim
-from stdfsim.analysis.exceedance import exceedance
-from stdfsim.analysis.export import as_csv, as_json
-from stdfsim.analysis.plot import draw
-from stdfsim.analysis.request import parse_period, parse_rarities
-from stdfsim.analysis.return_curve import curve_of
-from stdfsim.data.series.timeline import Timeline
-from stdfsim.errors import InputError
+from stdfsim import InputError
 
 
-def test_each_point_has_the_period_by_exceed(answer, data):
-    result = answer(data[:, :2] * [1, -1], lower=["b"], level=0.95)
-    curve = curve_of(result, 2000)
-    for point in curve.points[4:-4:4]:
-        both = exceedance(result, dict(enumerate(point.levels))).both
-        assert both.return_period == pytest.approx(2000, rel=0.02)
-        assert point.chance.upper == pytest.approx(both.upper, rel=0.05)
-    levels = np.array([point.levels for point in curve.points])
-    assert (np.diff(levels, axis=0) <= 1e-9).all()
+@pytest.mark.parametrize("event", ["all", "at_least_one"])
+def test_each_point_has_the_period_by_exceedance(fit, data, event):
+    found = fit(data[:, :2] * [1, -1], lower="b")
+    curve = found.return_curve(2000, event)
+    for point in curve[4:-4:4].itertuples():
+        (joint,) = (
+            found.exceedance({"a": point.a, "b": point.b}).query("event == @event").itertuples()
+        )
+        assert joint.return_period == pytest.approx(2000, rel=0.02)
+        assert point.upper == pytest.approx(joint.upper, rel=0.05)
+    assert (
+        np.diff(
+            curve[["a", "b"]] * [1 if event == "all" else -1, 1 if event == "all" else -1], axis=0
+        )
+        <= 1e-9
+    ).all()
 
 
-def test_it_is_near_the_true_curve(answer):
+def test_it_is_near_the_true_curve_and_its_design_event_near_the_diagonal(fit):
     model = stdfsim.make_model("gaussian", theta=0.6)
-    curve = curve_of(answer(model.sample(20_000, np.random.default_rng(0))), 2000)
-    true = model.joint_survival(norm.sf([point.levels for point in curve.points]))
+    curve = fit(model.sample(20_000, 0)).return_curve(2000)
+    true = model.joint_survival(norm.sf(curve[["a", "b"]]))
     assert (abs(np.log2(2000 * true)) < 1).all()
+    (design,) = curve[curve.design].itertuples()
+    assert design.a == pytest.approx(design.b, abs=0.5)
 
 
-def test_with_times_the_period_is_in_years_in_every_format(answer, data):
-    result = replace(answer(data[:, :2]), timeline=Timeline(years=50))
-    curve = curve_of(result, 100)
-    found = json.loads(as_json(result, None, curve))["return_curve"]
-    assert (found["unit"], found["probability"]) == ("years", 1 / 2000)
-    levels = [point["levels"] for point in found["points"]]
-    rows = csv.DictReader(as_csv(result, None, curve).splitlines())
-    written = [row["x"].lstrip("'") for row in rows if row["quantity"] == "return_curve"]
-    assert [list(map(float, x.split("|"))) for x in written] == levels
-    assert draw(result, curve).axes[-1].lines[0].get_xydata().tolist() == levels
+@pytest.mark.parametrize("event", ["all", "at_least_one"])
+def test_the_rows_beyond_a_curve_are_those_whose_own_event_is_rarer(fit, data, event):
+    found = fit(data[:, :2], interval=False)
+    largest = found.data[found.data.max(axis=1) > 3.5]
+    own = [
+        found.exceedance(row).set_index("event").return_period[event]
+        for _, row in largest.iterrows()
+    ]
+    beyond = found.return_curve([100, 300], event).groupby("period").beyond.first()
+    assert beyond[100] >= 3
+    assert beyond.tolist() == pytest.approx([(np.array(own) > t).sum() for t in (100, 300)], abs=1)
 
 
-def test_refusals(answer, data):
-    with pytest.raises(InputError, match="needs two columns"):
-        curve_of(answer(data), 100)
-    with pytest.raises(InputError, match="less than two rows"):
-        curve_of(answer(data[:, :2]), 1)
-    with pytest.raises(InputError, match="should be a period"):
-        parse_period("-5")
-    with pytest.raises(InputError, match="between 0 and 1"):
-        parse_rarities(["0.01,5"])
-    assert parse_rarities(["1%,1/1000", "0.01"]) == [0.01, 0.001]
+def test_every_period_is_in_every_format(fit, data):
+    found = fit(data[:, :2], per_year=20, return_curve=[100, 10])
+    document, rows = found.to_dict(), found.summary().query("quantity == 'return_curve'")
+    assert [(c["unit"], c["probability"]) for c in document["return_curves"]] == [
+        ("years", 1 / 2000),
+        ("years", 1 / 200),
+    ]
+    assert document["return_curve"] == document["return_curves"][1]
+    levels = [point["levels"] for point in document["return_curves"][0]["points"]]
+    assert [list(map(float, x.split("|"))) for x in rows.x[rows.value == 1 / 2000]] == levels
+    lines = found.plot("return_curves").axes[0].lines
+    assert lines[0].get_xydata().tolist() == levels
+    assert lines[1].get_xydata().tolist() == [document["return_curves"][0]["design"]]
+    assert "once in 100 years" in str(found) and "once in 10 years" in str(found)
+
+
+@pytest.mark.parametrize(
+    ("d", "arguments", "cause"),
+    [
+        (3, [100], "needs two columns, not 3"),
+        (2, [1], "less than two rows"),
+        (2, [-5], "should be a period"),
+        (2, [100, "either"], "choose from all, at_least_one"),
+    ],
+)
+def test_refusals(fit, data, d, arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        fit(data[:, :d]).return_curve(*arguments)

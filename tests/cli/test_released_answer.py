@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 RELEASED = Path(__file__).parents[1] / "released" / "release1"
-ARGUMENTS = ["--at", "0.5,0.5", "--at", "1,3", "--exceed", "x1=20,x2=25"]
+ARGUMENTS = ["--at", "0.5,0.5", "--at", "1,3", "--exceed", "x1=20,x2=25", "--tail-fit", "mle"]
 # Wording may change, and the joint chances of --exceed are now under `limit`.
 FREE = {"summary", "warnings", "probability", "return_period"}
 
@@ -54,13 +54,16 @@ ASKED = json.loads((SECOND / "answers.json").read_text())
 
 def as_release_2(cli, name, form):
     file, *options = ASKED[name].split()
-    done = cli("estimate", SECOND / file, *options, "--format", form)
+    done = cli("estimate", SECOND / file, *options, "--tail-fit", "mle", "--format", form)
     return done.stdout, (SECOND / f"answer-{name}.{form}").read_text()
 
 
 @pytest.mark.parametrize("name", ASKED)
 def test_json_of_release_2(cli, name):
     new, old = map(json.loads, as_release_2(cli, name, "json"))
+    assert list(new)[: len(old)] == list(old)
+    if name == "three":  # Its at_least_one is corrected, and the old value is under `limit`.
+        del old["exceedance"]["at_least_one"]
     assert_holds(new, old, free={"summary", "warnings", "notes", "source"})
 
 
@@ -70,5 +73,10 @@ def test_csv_of_release_2(cli, name):
     new, old = (list(csv.reader(text.splitlines())) for text in as_release_2(cli, name, "csv"))
     assert new[0] == old[0]
     for now, then in zip(new[1 : len(old)], old[1:], strict=True):
-        assert now[:5] == then[:5]
+        assert now[:3] + now[4:5] == then[:3] + then[4:5]
+        assert_holds(
+            *([float(x or 0) for x in row[3].lstrip("'").split("|")] for row in (now, then))
+        )
+        if name == "three" and then[0].endswith("at_least_one"):
+            continue
         assert_holds(*([cell and float(cell) for cell in row[5:]] for row in (now, then)))

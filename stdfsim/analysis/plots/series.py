@@ -1,4 +1,4 @@
-"""The plot's strips of the first two columns against time, with their storms marked."""
+"""The plot's strips of two columns against time, with their clusters marked."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,27 +7,30 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
+from stdfsim.analysis.fitted_record import FittedRecord
+from stdfsim.analysis.plots.common import name_of
 from stdfsim.arrays import Floats, Ints
 from stdfsim.data.series.dates import as_stamps
-from stdfsim.data.series.declustering import Clusters, find_clusters, suggested_gap
-from stdfsim.data.series.ordering import Series
+from stdfsim.data.series.declustering import find_clusters, suggested_gap
 from stdfsim.output.style import COLOURS
 
 _MOST_PIECES = 2_000
 _MOST_MARKS = 100
 
 
-def draw_series(
-    strips: Sequence[Axes],
-    series: Series,
-    used: Clusters | None,
-    signs: Floats,
-    names: Sequence[str],
-) -> None:
-    """`used` are the storms of --decluster. Without them, it marks what that would find."""
-    pair = replace(series, values=series.values[:, :2])
+def draw_series(strips: Sequence[Axes], fitted: FittedRecord, columns: list[int]) -> None:
+    """If the record is not declustered, it marks the clusters that declustering would find."""
+    series, used = fitted.timeline.series, fitted.timeline.clusters
+    assert series
+    signs, names = fitted.table.signs[columns], [name_of(fitted, j) for j in columns]
+    pair = replace(series, values=series.values[:, columns])
     clusters = used or find_clusters(pair, suggested_gap(pair))
-    ranks = clusters.values[:, :2].argsort(axis=0).argsort(axis=0).max(axis=1)
+    ranks = (
+        (used.values[:, columns] if used else clusters.values)
+        .argsort(axis=0)
+        .argsort(axis=0)
+        .max(axis=1)
+    )
     count = len(ranks) if used else max(len(ranks) // 10, 20)
     marked = np.argsort(-ranks)[: min(count, _MOST_MARKS)]
     ends = np.append(clusters.first[1:], len(pair.values))
@@ -52,7 +55,8 @@ def draw_series(
         lower.set_xlabel("in time order")
     which = f"the {len(marked)} largest of its" if len(marked) < len(ranks) else "its"
     upper.set_title(
-        f"The series, with {which} {len(ranks):,} storms marked{' (not declustered)' * (not used)}"
+        f"The series, with {which} {len(ranks):,} clusters marked"
+        + " (not declustered)" * (not used)
     )
 
 

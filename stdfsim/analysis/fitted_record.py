@@ -1,0 +1,127 @@
+"""A record and the settings of its analysis: what every question about it starts from."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache, cached_property
+from typing import Any
+
+from stdfsim.analysis.fitted_column import FittedColumn
+from stdfsim.counting.compiling import compile_kernels
+from stdfsim.counting.sample import Sample
+from stdfsim.data.record import Record
+from stdfsim.data.tables.options import about
+from stdfsim.errors import InputError
+from stdfsim.estimators import Estimator
+from stdfsim.inference.margins.distribution import Margin
+from stdfsim.inference.serial import Blocks, blocks_of
+from stdfsim.output.progress import notice
+from stdfsim.settings import SettingsError, shown
+from stdfsim.spelling import option
+
+
+class FittedRecord:
+    """Each part is computed when it is first asked for."""
+
+    def __init__(
+        self,
+        record: Record,
+        estimators: Sequence[Estimator],
+        confidence: float | None,  # None for no intervals
+        top: int | None,
+        tail_fit: str,
+    ) -> None:
+        self.record, self.table, self.timeline = record, record.table, record.timeline
+        self.estimators, self.confidence = estimators, confidence
+        self.top, self.tail_fit = top, tail_fit
+        self.names, self.segments = self.table.columns, self.timeline.segments
+        self.n, self.d = self.table.values.shape
+        self.per_year = _per_year(record)
+        self.unit = "clusters" if self.timeline.clusters else "rows"
+        self._samples: dict[tuple[int, ...], Sample] = {}
+        self._columns: dict[int, FittedColumn] = {}
+        for estimator in estimators if self.d > 1 else ():
+            try:
+                estimator.require(self.n, self.d)
+            except SettingsError as error:
+                raise InputError(f"{estimator.name}: {error}") from None
+
+    @cached_property
+    def sample(self) -> Sample:
+        _compile()
+        return Sample(self.table.values)
+
+    def sample_of(self, columns: Sequence[int]) -> Sample:
+        if list(columns) == list(range(self.d)):
+            return self.sample
+        if tuple(columns) not in self._samples:  # The last one is kept, with all its fits.
+            _compile()
+            self._samples = {tuple(columns): Sample(self.table.values[:, list(columns)])}
+        return self._samples[tuple(columns)]
+
+    @cached_property
+    def headline(self) -> Estimator:
+        """Where one figure is given, it is by the first estimator, at its first k."""
+        first, thresholds = self.estimators[0], self.estimators[0].thresholds(self.n)
+        return first if thresholds is None else first.model_copy(update={"k": (thresholds[0],)})
+
+    @property
+    def blocks(self) -> Blocks | None:
+        return (
+            None if self.segments is None or self.d == 1 else blocks_of(self.sample, self.segments)
+        )
+
+    def column(self, j: int) -> FittedColumn:
+        if j not in self._columns:
+            with about(f"column {shown(self.names[j])}"):
+                self._columns[j] = self._fit_column(j)
+        return self._columns[j]
+
+    def upper_tails(self) -> list[Any]:
+        """Each column with its `level` as that of an upper tail, which the mathematics expects."""
+        return [replace(self.column(j), sign=1) for j in range(self.d)]
+
+    def tail_warnings(self) -> Iterator[str]:
+        return (text for j in range(self.d) for text in self.column(j).warnings)
+
+    def period(self, length: float) -> str:
+        """In words: in years where there are times, and else in rows."""
+        unit = "years" if self.per_year else self.unit
+        return f"{length:,.10g} {unit.removesuffix('s' * (length == 1))}"
+
+    def require_columns(self, question: str, exactly_two: bool = False) -> None:
+        if self.d < 2 or (exactly_two and self.d > 2):
+            hint = f"; choose them with {option('columns')}" * (self.d > 2)
+            more = " or more" * (not exactly_two)
+            raise InputError(f"{question} needs two columns{more}, not {self.d}{hint}")
+
+    def _fit_column(self, j: int) -> FittedColumn:
+        if self.tail_fit == "mle":
+            own = self.record
+            values = self.table.values[:, j]
+            margin = Margin(values, self.segments, top=self.top, method="mle", blocks=self.blocks)
+        else:
+            own = self.record.alone(j)
+            margin = Margin(own.table.values[:, 0], own.timeline.segments, top=self.top)
+        # A row is a row in any record, but clusters come at each record's own rate.
+        own_rows = 1.0
+        if own.timeline.clusters or self.timeline.clusters:
+            own_rows = (len(margin.values) / own.exposure) / (self.n / self.record.exposure)
+        per_year = _per_year(own)
+        sign = int(self.table.signs[j])
+        return FittedColumn(
+            self.names[j],
+            sign,
+            margin,
+            own.timeline.segments,
+            own_rows,
+            per_year and per_year / own_rows,
+        )
+
+
+def _per_year(record: Record) -> float | None:
+    return len(record.table.values) / record.timeline.years if record.timeline.years else None
+
+
+@cache
+def _compile() -> None:
+    compile_kernels(notice)

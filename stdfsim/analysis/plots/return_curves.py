@@ -1,0 +1,33 @@
+"""Return curves over the data, each with its most likely design event."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from stdfsim.analysis.fitted_record import FittedRecord
+from stdfsim.analysis.plots.common import label, name_of, scatter, thinned
+from stdfsim.analysis.return_curve import ReturnCurve
+from stdfsim.output.style import COLOURS, LINES
+
+_COLOURS = [COLOURS[name] for name in ("ring_agg", "auto", "ring_aggc", "tilde_agg", "empirical")]
+
+
+def draw_curves(axes: Axes, fitted: FittedRecord, curves: Sequence[ReturnCurve]) -> None:
+    values = fitted.table.values
+    beyond = np.flatnonzero(max(curves, key=lambda curve: curve.period).beyond)
+    rows = np.union1d(thinned(values)[0], beyond[: len(values) // 10])
+    scatter(axes, *(values[rows] * fitted.table.signs).T)
+    for i, curve in enumerate(curves):
+        colour, line = _COLOURS[i % len(_COLOURS)], LINES[i % len(LINES)]
+        text = f"{fitted.period(curve.period)}: {curve.beyond.sum():,} beyond"
+        axes.plot(*curve.levels.T, color=colour, linestyle=line, linewidth=2, label=text)
+        axes.plot(
+            *curve.levels[curve.design], "D", color=colour, markeredgecolor="white", markersize=8
+        )
+    axes.plot([], [], "D", color="0.35", label="most likely design event")
+    title = "Both levels exceeded" if curves[0].event == "all" else "At least one level exceeded"
+    label(axes, f"{title} once in a period", name_of(fitted, 0), name_of(fitted, 1))
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, high + (high - low) * (0.08 + 0.04 * len(curves)))  # room for the legend
+    axes.legend(loc="upper center", fontsize=8, ncols=2, columnspacing=1)

@@ -1,0 +1,44 @@
+"""The level that each column exceeds once in a given period."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from stdfsim.analysis.estimate import Estimate
+from stdfsim.analysis.exceedance import FAR_BEYOND
+from stdfsim.analysis.fitted_column import FittedColumn, Quantity
+from stdfsim.analysis.fitted_record import FittedRecord
+from stdfsim.errors import listed
+from stdfsim.settings import shown
+
+
+class ReturnLevel(NamedTuple):
+    column: FittedColumn
+    period: float
+    level: Estimate
+
+
+class ReturnLevels(NamedTuple):
+    levels: list[ReturnLevel]
+    warnings: list[str]
+
+
+def return_levels(fitted: FittedRecord, periods: Sequence[Quantity]) -> ReturnLevels:
+    columns = [fitted.column(j) for j in range(fitted.d)]
+    levels = [
+        ReturnLevel(column, period.number, column.return_level(period, fitted.confidence))
+        for column in columns
+        for period in periods
+    ]
+    warnings = list(fitted.tail_warnings())
+    far = {
+        shown(each.column.name): None
+        for each in levels
+        if each.period > FAR_BEYOND * each.column.length
+        and not each.column.has_reached(each.level.value)
+    }
+    if far:
+        warnings.append(
+            f"a period is over {FAR_BEYOND} times as long as the record of {listed(list(far))}, "
+            "so its return level is very uncertain"
+        )
+    return ReturnLevels(levels, warnings)

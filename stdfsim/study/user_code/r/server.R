@@ -164,7 +164,12 @@ local(envir = new.env(parent = baseenv()), {
     # A model: all of it, to hand to other R code, and its parts.
     build = function(make, settings) {
       made <- do.call(function(...) make(...), settings)
-      parts <- if (is.environment(made)) mget(ls(made), made) else if (is.list(made)) unclass(made)
+      if (is.environment(made)) {
+        # An object of a reference class gets each method when that is first asked for.
+        try(silent = TRUE, c(made$sample, made$stdf))
+        made <- as.list.environment(as.environment(made))
+      }
+      parts <- if (is.list(made)) unclass(made)
       list(as.environment(as.list(parts[nzchar(names(parts))])), parts)
     }
   )

@@ -34,6 +34,7 @@ COLOURS = {
     "cfg": "#8844FF",
     "euclidean": "#665577",
     "parametric": "#E6D200",
+    "hill": "#0072B2",
     "joint_probability": "#550055",
 }
 TRUTH: dict[str, Any] = {"color": "black", "linestyle": (0, (5, 3)), "linewidth": 1.0, "zorder": 4}

@@ -3,6 +3,7 @@
 import os
 import pickle
 import traceback
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -24,11 +25,11 @@ class InlineExecutor:
 
     capacity = workers
 
-    def submit(self, study, task, scratch):
-        if study.key not in self._computers:
-            self._computers[study.key] = Computer(pickle.loads(study.content))
-        short = type(task)(task.condition, task.replicates[:2], task.cells)
-        self._ended.append((task, self._computers[study.key].compute(short)))
+    def submit(self, payload, task, scratch):
+        if payload.key not in self._computers:
+            self._computers[payload.key] = Computer(pickle.loads(payload.content))
+        short = replace(task, replicates=task.replicates[:2])
+        self._ended.append((task, self._computers[payload.key].compute(short)))
 
     def collect(self, timeout):
         ended, self._ended = self._ended, []

@@ -93,7 +93,7 @@ def _print_outcome(outcome: "Outcome") -> None:
         took = duration(outcome.seconds)
         notice(f"{name}: computed {outcome.computed:,} replicates in {took}, stored in {folder}")
     else:
-        notice(f"{name}: nothing to compute; it is already complete in {folder}")
+        notice(f"{name}: nothing to compute; {outcome.state()}")
     for line in outcome.warning_lines():
         notice(line)
     for table in text_tables(rereading(lambda: summarise(StoredStudy.open(folder)))):
@@ -104,7 +104,8 @@ def _print_time_estimates(planned: "Run") -> None:
     from stdfsim.study.runner.time_estimate import free_space, in_bytes, require_fit
 
     disk = 0.0
-    for study, revision, estimate, workers in planned.estimate_times():
+    for plan, estimate, workers in planned.estimate_times():
+        study, revision = plan.study, plan.revision
         disk += estimate.disk
         if any((rows := revision.rows).values()):
             retried = f", and compute {rows['retried']:,} failed ones again" * bool(rows["retried"])

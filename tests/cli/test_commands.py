@@ -73,9 +73,9 @@ def test_a_terminal_gets_a_bar(tmp_path):
     ("arguments", "said"),
     [
         (["run", "studnet2"], "did you mean 'student2'?"),
-        (["run", "student2", "--jobs", "0"], "--jobs: should be from 1"),
-        (["run", "student2", "--shard", "4/4"], "--shard: should be I/M"),
-        (["run", "student2", "--replicates", "many"], "--replicates: should be a number"),
+        (["run", "student2", "--jobs", "0"], "--jobs should be from 1"),
+        (["run", "student2", "--shard", "4/4"], "--shard should be I/M"),
+        (["run", "student2", "--replicates", "many"], "--replicates should be a number"),
         (["sample", "student2", "--model", "cauchy"], "has no model 'cauchy'"),
     ],
 )

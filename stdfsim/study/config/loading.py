@@ -12,6 +12,7 @@ from stdfsim.errors import InputError, MissingExtraError
 from stdfsim.estimators import ESTIMATORS
 from stdfsim.models import MODELS, Model
 from stdfsim.settings import Place, Problem, SettingsError, validate
+from stdfsim.spelling import option
 from stdfsim.study.config.dict_document import DictDocument
 from stdfsim.study.config.entries import Entry, EntryReader
 from stdfsim.study.config.feasibility import check_design
@@ -180,7 +181,8 @@ def _overrides(replicates: object, seed: object) -> dict[str, object]:
     try:
         validate(Keys, given)
     except SettingsError as error:
-        raise InputError("\n".join(f"--{problem}" for problem in error.problems)) from None
+        lines = (f"{option(str(place[0]))} {cause}" for place, cause in error.problems)
+        raise InputError("\n".join(lines)) from None
     return given
 
 

@@ -1,12 +1,15 @@
 """The public function that runs a study."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from stdfsim.errors import InputError, RunError
+import numpy as np
+
+from stdfsim.errors import InputError, RunError, warn
+from stdfsim.settings import shown
+from stdfsim.spelling import option
 from stdfsim.study.config.loading import load_studies, load_study
 from stdfsim.study.runner.observer import Observer
 from stdfsim.study.runner.run import Run
@@ -27,22 +30,87 @@ def run(
     update: bool = False,
     retry: bool = False,
 ) -> list[Path]:
-    """Do what `stdfsim run` does, without printing, and return the folder of each study.
+    """Run a simulation study, or go on with it from where it stopped.
 
-    `config` may be a dict with a config's keys, in which `function` may be a callable.
-    Raises InputError for a wrong config, and RunError if replicates failed or stayed undone.
-    What was computed stays stored.
+    It does what `stdfsim run` does, without printing. Only the rows that the study's folder lacks
+    are computed, and what was computed stays stored however the run ends.
+
+    Parameters
+    ----------
+    config : str, path or dict
+        A YAML file, a folder of them, the name of a bundled study, or a dict with a config's keys.
+        In a dict `function` may be a callable, `name` defaults to "study", and paths are relative
+        to the working folder.
+    out : str or path, default "results"
+        The folder in which each study gets a folder of its own name.
+    jobs : int, optional
+        The number of worker processes. By default there is one for each usable core.
+    replicates, seed : int, optional
+        These take the place of the config's own.
+    overwrite : bool, default False
+        Discard all of the study's stored results first.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers then do the computing.
+    shard : str, optional
+        "I/M" runs only the replicates whose index is I modulo M, with I counted from 0.
+    update : bool, default False
+        Discard the results of the entries that have changed or gone, and keep the rest.
+    retry : bool, default False
+        Compute the replicates that hold an error again.
+
+    Returns
+    -------
+    list of pathlib.Path
+        The folder of each study, as `stdfsim.summary` takes it.
+
+    Raises
+    ------
+    InputError
+        If an argument or the config is wrong, or the stored rows are not those that this run
+        would give. Nothing has been written then.
+    RunError
+        If replicates failed or stayed undone.
+
+    Examples
+    --------
+    >>> import stdfsim
+    >>> config = {"model": "cauchy", "n": 200, "replicates": 5, "metrics": "point"}
+    >>> (folder,) = stdfsim.run(config, jobs=1)
+    >>> folder.as_posix()
+    'results/study'
+    >>> stdfsim.summary(folder)["replicates"].tolist()
+    [5]
     """
+    request = Request(
+        Shard.parse(shard),
+        _switch("overwrite", overwrite),
+        _switch("update", update),
+        _switch("retry", retry),
+    )
+    folder = Path(_path("out", out, "a folder"))
+    scheduler = getattr(scheduler, "scheduler_address", scheduler)  # of a Dask cluster
     if isinstance(config, Mapping):
-        studies = [load_study(config, None, replicates, seed, warnings.warn)]
-    elif isinstance(config, str | os.PathLike):
-        studies = load_studies([os.fspath(config)], replicates, seed, warnings.warn)
+        studies = [load_study(config, None, replicates, seed, warn)]
     else:
-        raise InputError(f"config should be a path, a name or a dict, not {type(config).__name__}")
-    request = Request(Shard.parse(shard), overwrite, update, retry)
-    outcomes = list(Run(studies, Path(out), request, jobs, scheduler, Observer()).run())
+        reference = _path("config", config, "a path, a name or a dict")
+        studies = load_studies([reference], replicates, seed, warn)
+    outcomes = list(Run(studies, folder, request, jobs, scheduler, Observer()).run())
     for line in (line for outcome in outcomes for line in outcome.warning_lines()):
-        warnings.warn(line, stacklevel=2)
+        warn(line)
     if troubles := [line for outcome in outcomes for line in outcome.troubles()]:
         raise RunError("\n".join(troubles))
     return [outcome.folder for outcome in outcomes]
+
+
+def _switch(name: str, value: object) -> bool:
+    """Only True switches it on: the text "false" is true to Python, and would discard a study."""
+    if isinstance(value, bool | np.bool_ | None) or (isinstance(value, int) and value == 0):
+        return bool(value)
+    raise InputError(f"{option(name)} should be True or False, not {value!r:.60}")
+
+
+def _path(name: str, value: object, expected: str) -> str:
+    text = os.fspath(value) if isinstance(value, os.PathLike) else value
+    if not isinstance(text, str) or "\0" in text:
+        raise InputError(f"{option(name)} should be {expected}, not {shown(value)}")
+    return text

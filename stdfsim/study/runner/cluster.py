@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from stdfsim.errors import InputError, RunError, describe
+from stdfsim.spelling import option
 from stdfsim.study.runner.executor import Ended
 from stdfsim.study.runner.remote import build
 from stdfsim.study.runner.tasks import Call, Payload, Result, Task, TaskFailure
 
 _CONNECT_SECONDS = 5
 _PATIENCE_SECONDS = 600  # for a cluster without workers
-_ADVICE = "Every worker needs the same stdfsim, and the packages that the config uses."
+_ADVICE = "Every worker needs the same stdfsim and libraries, and all that the config's code uses."
 
 
 def _envoy(ours: str) -> Callable[..., str | bytes | None]:
@@ -37,7 +38,7 @@ def _envoy(ours: str) -> Callable[..., str | bytes | None]:
             theirs = getattr(stdfsim, "__version__", "of no version")
         if theirs != ours:
             return f"has stdfsim {theirs}, but this is {ours}"
-        return remote.serve(remote.Payload(*job[:3]), *job[3:]) if job else None
+        return remote.serve(*job) if job else None
 
     def with_name(*job: Any, dask_worker: Any = None) -> str | bytes | None:
         import distributed
@@ -57,7 +58,8 @@ class ClusterExecutor:
             import distributed
         except ImportError:
             raise InputError(
-                "--scheduler needs the extra stdfsim[cluster]: `pip install distributed` adds it"
+                f"{option('scheduler')} needs the extra stdfsim[cluster]: "
+                "`pip install distributed` adds it"
             ) from None
         _silence_dask()
         self._address, self._notify, self._envoy = address, notify, _envoy(build())
@@ -76,7 +78,7 @@ class ClusterExecutor:
             ) from None
         self._died = distributed.KilledWorker
         self._busy: dict[Any, Task] = {}
-        self._study: tuple[str, Any] = "", None
+        self._sent: tuple[Payload | None, Any] = None, None
         self._threads, self._counted = 0, -float("inf")
         self._waiting_since: float | None = None
         if refusals := sorted(filter(None, answers.values())):
@@ -105,12 +107,13 @@ class ClusterExecutor:
         elif now - self._waiting_since > _PATIENCE_SECONDS:
             raise RunError(f"{self._address} has had no worker for {_PATIENCE_SECONDS} seconds")
 
-    def submit(self, study: Payload, task: Task, scratch: Path) -> None:
+    def submit(self, payload: Payload, task: Task, scratch: Path) -> None:
         try:
-            if self._study[0] != study.key:  # a task of its own, so that it travels once
+            if self._sent[0] != payload:  # a task of its own, so that it travels once
                 with warnings.catch_warnings(action="ignore"):  # of its size
-                    self._study = study.key, self._client.submit(bytes, study.content, pure=False)
-            job = *self._study, study.timeout, pickle.dumps(task), self._topic
+                    sent = self._client.submit(bytes, pickle.dumps(payload), pure=False)
+                self._sent = payload, sent
+            job = self._sent[1], pickle.dumps(task), self._topic
             self._busy[self._client.submit(self._envoy, *job, pure=False)] = task
         except Exception as error:
             raise self._lost(error) from None

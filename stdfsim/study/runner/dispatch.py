@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from stdfsim.spelling import option
 from stdfsim.study.config.study import Study
 from stdfsim.study.runner.executor import Executor
+from stdfsim.study.runner.heartbeat import POLL_SECONDS
 from stdfsim.study.runner.observer import Observer
 from stdfsim.study.runner.schedule import Schedule
 from stdfsim.study.runner.tasks import Payload, Result, Task, TaskFailure, user_entries
@@ -36,9 +38,8 @@ class Dispatcher:
     _warned: bool = False
     _conditions_seen: set[int] = field(default_factory=set)
 
-    def run(self) -> None:
+    def run(self, payload: Payload) -> None:
         """What has been computed is stored, however this ends."""
-        payload = Payload.of(self.study)
         with _deferred_interrupts() as interrupted:
             try:
                 self._submit(payload)
@@ -49,7 +50,7 @@ class Dispatcher:
                 self.store.publish_all()
 
     def _step(self, payload: Payload, interrupted: threading.Event) -> None:
-        ended = self.executor.collect(timeout=0.1)
+        ended = self.executor.collect(POLL_SECONDS)
         self._under_way -= len(ended)
         for task, answer in ended:
             if isinstance(answer, Result):
@@ -107,7 +108,7 @@ class Dispatcher:
             event = f"tasks in a row met {failure.trouble}" if failure.trouble else ""
             self.stopped_early = (
                 f"{count} {event or 'workers died in a row'}; the rest is undone, not failed. "
-                "If memory is short, try fewer --jobs"
+                f"If memory is short, try a lower {option('jobs')}"
             )
 
     def _slowest_call(self) -> str | None:

@@ -5,24 +5,36 @@ import tempfile
 from collections.abc import Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
 from stdfsim.study.runner.executor import Ended
-from stdfsim.study.runner.heartbeat import Heartbeat
-from stdfsim.study.runner.pools import interrupts_held, new_pool
+from stdfsim.study.runner.heartbeat import Heartbeat, Stopwatch
+from stdfsim.study.runner.pools import NEVER_RETIRE, interrupts_held, new_pool
 from stdfsim.study.runner.tasks import Call, Payload, Result, Task, TaskFailure
 from stdfsim.study.runner.worker import compute_to
+
+# A worker that has grown by so many bytes since its first task is taken to leak, and is replaced.
+_MOST_GROWTH = 300_000_000
 
 
 class _Worker:
     """A pool of one, since a death breaks a whole pool and hides whose task it was."""
 
     def __init__(self, path: Path, env: Mapping[str, str]) -> None:
-        self.pool, self.path, self.heartbeat = new_pool(1, env), path, Heartbeat(path)
+        self.pool = new_pool(1, {**env, **NEVER_RETIRE})
+        self.path, self.heartbeat = path, Heartbeat(path)
+        self._first_size: int | None = None
+
+    def is_worn_out(self, pid: int) -> bool:
+        try:
+            size = int(psutil.Process(pid).memory_info().rss)
+        except psutil.Error:
+            return True
+        self._first_size = self._first_size or size
+        return size - self._first_size > _MOST_GROWTH
 
     def kill(self) -> None:
         self.pool.shutdown(kill_workers=True)
@@ -33,6 +45,7 @@ class _Job(NamedTuple):
     task: Task
     spool: Path
     timeout: float | None
+    stopwatch: Stopwatch
 
 
 class LocalExecutor:
@@ -52,10 +65,10 @@ class LocalExecutor:
     def capacity(self) -> int:
         return self._jobs
 
-    def submit(self, study: Payload, task: Task, scratch: Path) -> None:
+    def submit(self, payload: Payload, task: Task, scratch: Path) -> None:
         scratch = scratch.absolute()  # users' code may change a worker's folder
-        if not (study_file := scratch / f"study-{study.key}").exists():
-            study_file.write_bytes(study.content)
+        if not (study_file := scratch / f"study-{payload.key}").exists():
+            study_file.write_bytes(payload.content)
         while True:
             self._submitted += 1
             spool = scratch / f"result-{self._submitted}"
@@ -65,7 +78,7 @@ class LocalExecutor:
             try:
                 with interrupts_held():
                     future = worker.pool.submit(compute_to, spool, study_file, worker.path, task)
-                self._busy[future] = _Job(worker, task, spool, study.timeout)
+                self._busy[future] = _Job(worker, task, spool, payload.timeout, Stopwatch())
                 return
             except BrokenProcessPool:  # it died while idle
                 worker.kill()
@@ -81,24 +94,31 @@ class LocalExecutor:
         return ended
 
     def _answer(self, future: Future, job: _Job) -> Result | TaskFailure | None:
-        done, signal = future.done(), job.worker.heartbeat.read()
+        worker, done = job.worker, future.done()
+        beat = worker.heartbeat.read()
         if done and not isinstance(future.exception(), BrokenProcessPool):
-            future.result()
-            self._idle.append(job.worker)
+            if worker.is_worn_out(pid=future.result()):
+                worker.kill()
+            else:
+                self._idle.append(worker)
             return pickle.loads(job.spool.read_bytes())
         # The pool misses a death while the children of users' code hold the worker's pipes.
-        if done or (signal.entry >= 0 and _is_dead(signal.pid)):
-            job.worker.kill()
-            return TaskFailure(signal.replicate if signal.pid else None)
-        if job.timeout and signal.seconds > job.timeout:
-            job.worker.kill()
-            return TaskFailure(signal.replicate, overdue=Call(signal.replicate, signal.entry))
+        status = _status(beat.pid) if beat.entry >= 0 else None
+        if done or status == psutil.STATUS_ZOMBIE:
+            worker.kill()
+            return TaskFailure(beat.replicate if beat.pid else None)
+        job.stopwatch.look(beat, stopped=status == psutil.STATUS_STOPPED)
+        if job.timeout and job.stopwatch.seconds > job.timeout:
+            worker.kill()
+            return TaskFailure(beat.replicate, overdue=Call(beat.replicate, beat.entry))
         return None
 
     def calls(self) -> list[tuple[Task, Call, float]]:
-        signals = ((job.task, job.worker.heartbeat.read()) for job in self._busy.values())
+        watches = ((job.task, job.stopwatch) for job in self._busy.values())
         return [
-            (task, Call(s.replicate, s.entry), s.seconds) for task, s in signals if s.entry >= 0
+            (task, Call(watch.beat.replicate, watch.beat.entry), watch.seconds)
+            for task, watch in watches
+            if watch.beat.entry >= 0
         ]
 
     def cancel(self) -> None:
@@ -112,7 +132,8 @@ class LocalExecutor:
         self._heartbeats.cleanup()
 
 
-def _is_dead(pid: int) -> bool:
-    with suppress(psutil.NoSuchProcess):
-        return bool(psutil.Process(pid).status() == psutil.STATUS_ZOMBIE)
-    return True
+def _status(pid: int) -> str:
+    try:
+        return str(psutil.Process(pid).status())
+    except psutil.NoSuchProcess:
+        return str(psutil.STATUS_ZOMBIE)

@@ -6,7 +6,7 @@ import numpy as np
 
 from stdfsim.arrays import Ints
 from stdfsim.study.config.study import Study
-from stdfsim.study.runner.tasks import Task
+from stdfsim.study.runner.tasks import Task, cells_by_metric
 from stdfsim.study.store.parts import Replicates, compact, indices
 from stdfsim.study.store.revision import Revision
 from stdfsim.study.store.shards import Shard
@@ -33,10 +33,7 @@ def missing_work(study: Study, revision: Revision, shard: Shard) -> list[Task]:
                 runs[lacking].append(own[start:stop])
         for lacking, (first, *others) in runs.items():
             replicates = compact(np.hstack([first, *map(indices, others)])) if others else first
-            estimators = defaultdict(list)
-            for metric, estimator in lacking:
-                estimators[metric].append(estimator)
-            tasks.append(Task(condition, replicates, {m: tuple(e) for m, e in estimators.items()}))
+            tasks.append(Task(condition, replicates, cells_by_metric(lacking)))
     return tasks
 
 

@@ -1,6 +1,6 @@
 """How a run tells of its progress, without knowing of a terminal."""
 
-import warnings
+from stdfsim.errors import warn
 
 
 class Observer:
@@ -11,7 +11,7 @@ class Observer:
 
     def warning(self, text: str) -> None:
         """What bears on the results. It is told even where progress is not."""
-        warnings.warn(text, stacklevel=2)
+        warn(text)
 
     def start(self, study: str, done: int, total: int) -> None:
         pass

@@ -4,6 +4,7 @@ import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from stdfsim.spelling import option
 from stdfsim.study.config.study import Study
 from stdfsim.study.runner.schedule import ATTEMPTS
 from stdfsim.study.runner.tasks import TaskFailure
@@ -19,6 +20,19 @@ class Outcome:
     stopped_early: str | None = None
     abandoned: dict[tuple[int, int], TaskFailure] = field(default_factory=dict)
     warnings: dict[str, tuple[int, str]] = field(default_factory=dict)
+
+    def state(self) -> str:
+        """Of the stored study, which may want more replicates than this run did."""
+
+        def read() -> tuple[int, int, int]:
+            stored = StoredStudy.open(self.folder)
+            return *stored.progress(), stored.failures()[0]
+
+        held, wanted, failed = rereading(read)
+        if held == wanted and not failed:
+            return f"it is already complete in {self.folder}"
+        of_them = f", and {failed:,} failed" * bool(failed)
+        return f"{self.folder} holds {held:,} of {wanted:,} replicates{of_them}"
 
     def warning_lines(self) -> list[str]:
         by_count = sorted(self.warnings.items(), key=lambda item: -item[1][0])
@@ -46,9 +60,10 @@ class Outcome:
         if first:
             model, n, _ = first.condition
             lines.append(
-                f"{_count(count)} failed; the column `error` holds each cause, and --retry "
-                f"tries them again. The first is {_where(model, n, first.replicate)}, estimator "
-                f"{first.estimator}:\n  {first.error}"
+                f"{_count(count)} failed; the column `error` holds each cause, and "
+                f"{option('retry', True)} tries them again. The first is "
+                f"{_where(model, n, first.replicate)}, estimator {first.estimator}:\n"
+                f"  {first.error}"
                 + self._commands(model, n, first.replicate, "--estimator", first.estimator)
             )
         return [f"{self.study.name}: {line}" for line in lines]

@@ -8,20 +8,34 @@ from contextlib import contextmanager
 from typing import Any
 
 
-class _Forgiving(io.FileIO):
-    def write(self, content: Any) -> int:
+class _Forgiving(io.RawIOBase):
+    """Writes through Python's own stream, which alone can put UTF-8 on a Windows console."""
+
+    def __init__(self, raw: Any) -> None:
+        self._raw = raw
+
+    def write(self, content: Any) -> Any:
         try:
-            return super().write(content)
+            return self._raw.write(content)
         except OSError:  # a closed pipe, or a log on a full disk
             return len(content)
+
+    def writable(self) -> bool:
+        return True
+
+    def fileno(self) -> int:
+        return int(self._raw.fileno())
+
+    def isatty(self) -> bool:
+        return bool(self._raw.isatty())
 
 
 def forgive_lost_output() -> None:
     """The reader may go away, as `head` does, without ending a run."""
     for name in ("stdout", "stderr"):
         if (stream := getattr(sys, name)) is not None and stream is getattr(sys, f"__{name}__"):
-            raw = io.BufferedWriter(_Forgiving(stream.fileno(), "w", closefd=False))
-            setattr(sys, name, io.TextIOWrapper(raw, "utf-8", "replace", line_buffering=True))
+            buffer = io.BufferedWriter(_Forgiving(getattr(stream.buffer, "raw", stream.buffer)))
+            setattr(sys, name, io.TextIOWrapper(buffer, "utf-8", "replace", line_buffering=True))
 
 
 @contextmanager

@@ -10,6 +10,7 @@ import pyarrow as pa
 from stdfsim.arrays import Floats
 from stdfsim.errors import InputError, RunError, explain, suggest
 from stdfsim.limits import MAX_REPLICATES
+from stdfsim.spelling import option
 from stdfsim.study.config.seeding import Sampler
 from stdfsim.study.config.study import Condition, Study
 from stdfsim.study.runner.rows import Recorder
@@ -19,13 +20,15 @@ def chosen_condition(study: Study, model: str | None, n: int | None, replicate: 
     """The model and n may be left out where the study has only one."""
     if not 0 <= replicate < MAX_REPLICATES:
         raise InputError(
-            f"--replicate: should be from 0 to {MAX_REPLICATES - 1:,}, not {replicate}"
+            f"{option('replicate')} should be from 0 to {MAX_REPLICATES - 1:,}, not {replicate}"
         )
     conditions = study.conditions
     for key, wanted in (("model", model), ("n", n)):
         choices = list(dict.fromkeys(str(getattr(condition, key)) for condition in conditions))
         if wanted is None and len(choices) > 1:
-            raise InputError(f"{study.origin}: give --{key}; choose from {', '.join(choices)}")
+            raise InputError(
+                f"{study.origin}: give {option(key)}; choose from {', '.join(choices)}"
+            )
         conditions = tuple(c for c in conditions if wanted in (None, getattr(c, key)))
         if not conditions:
             raise InputError(

@@ -1,5 +1,6 @@
 """What a worker computes: each replicate drawn and ranked once, and recorded by every metric."""
 
+import itertools
 import time
 import warnings
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ import pyarrow as pa
 
 from stdfsim.study.config.seeding import Sampler
 from stdfsim.study.config.study import Study
+from stdfsim.study.runner.comparison import compare
 from stdfsim.study.runner.heartbeat import Heartbeat
 from stdfsim.study.runner.rows import Recorder, as_failure
 from stdfsim.study.runner.tasks import TASK_SECONDS, Call, Result, Task, user_entries
@@ -32,13 +34,16 @@ class Computer:
         self._study, self._heartbeat = study, heartbeat or Heartbeat()
         self._entries = {id(c): position for position, (_, c) in enumerate(user_entries(study))}
         self._overdue: frozenset[Call] = frozenset()
-        self._replicate = -1
+        self._replicate, self._serials = -1, itertools.count()
 
     @cached_property
     def _manifest(self) -> Manifest:
         return Manifest.of(self._study)
 
     def compute(self, task: Task) -> Result:
+        return compare(task, self._compute) if task.stored else self._compute(task)
+
+    def _compute(self, task: Task) -> Result:
         study, self._overdue = self._study, task.overdue
         condition = study.conditions[task.condition]
         recorders = {m: Recorder(study, condition, m, labels) for m, labels in task.cells.items()}
@@ -92,19 +97,17 @@ class Computer:
 
     @contextmanager
     def watch(self, component: Any) -> Iterator[None]:
-        """Around a call of users' code. A metric's clock stands still while its estimator runs."""
+        """Around a call of users' code. That of a metric has its estimator's inside it."""
         call = Call(self._replicate, self._entries.get(id(component), -1))
         if call in self._overdue:
             who, seconds = component.function.reference, self._study.timeout
             raise TimeoutError(f"{who} ran past the timeout of {seconds:g} s")
-        outer, started = self._heartbeat.read(), time.monotonic()
-        self._heartbeat.show(*call, started)
+        outer = self._heartbeat.read()
+        self._heartbeat.show(*call, next(self._serials))
         try:
             yield
         finally:
-            self._heartbeat.show(
-                call.replicate, outer.entry, outer.since + time.monotonic() - started
-            )
+            self._heartbeat.show(call.replicate, outer.entry, outer.serial)
 
 
 @contextmanager

@@ -2,8 +2,11 @@
 
 import hashlib
 import pickle
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from enum import Enum, auto
+from typing import Any, NamedTuple
 
 from stdfsim.study.config.study import Study
 from stdfsim.study.store.parts import Replicates
@@ -18,11 +21,12 @@ class Payload(NamedTuple):
     key: str
     content: bytes
     timeout: float | None
+    references: "Sequence[Task]"  # that a worker of a cluster must first reproduce
 
     @classmethod
-    def of(cls, study: Study) -> "Payload":
+    def of(cls, study: Study, references: "Sequence[Task]" = ()) -> "Payload":
         content = pickle.dumps(study)
-        return cls(hashlib.sha256(content).hexdigest()[:16], content, study.timeout)
+        return cls(hashlib.sha256(content).hexdigest()[:16], content, study.timeout, references)
 
 
 class Call(NamedTuple):
@@ -39,6 +43,27 @@ class Task:
     cells: dict[str, tuple[str, ...]]  # the estimators of each metric
     # Calls that ran past the timeout in an earlier attempt, and now fail at once.
     overdue: frozenset[Call] = frozenset()
+    # For each metric a part. A task that has these is to compare its rows with theirs.
+    stored: dict[str, bytes] = field(default_factory=dict)
+
+
+class Verdict(Enum):
+    """On a cell's stored replicate that was computed again."""
+
+    SAME = auto()
+    DIFFERS = auto()  # and repeats itself
+    VARIES = auto()
+    FAILS = auto()
+    UNKNOWN = auto()  # after a timeout or a crash
+    UNSEEDED = auto()  # it differs since an earlier release left the global generators unseeded
+
+
+class Finding(NamedTuple):
+    verdict: Verdict
+    text: str = ""
+    in_truth: bool = False  # the true value differs, which no estimator can cause
+    global_draws: frozenset[str] = frozenset()  # the functions that used a global generator
+    libraries: str = ""
 
 
 @dataclass
@@ -52,6 +77,8 @@ class Result:
     recorded_any: bool = False
     # By category and place: how many, and the text of the first.
     warnings: dict[str, tuple[int, str]] = field(default_factory=dict)
+    # In place of all the above for a task with stored rows: by metric and estimator.
+    findings: dict[tuple[str, str], Finding] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -64,7 +91,15 @@ class TaskFailure:
     final: bool = False  # the engine has itself tried the task again, in vain
 
 
-def user_entries(study: Study) -> list[tuple[str, object]]:
+def cells_by_metric(cells: Iterable[tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+    """A task's cells, from pairs of a metric and an estimator."""
+    estimators = defaultdict(list)
+    for metric, estimator in cells:
+        estimators[metric].append(estimator)
+    return {metric: tuple(labels) for metric, labels in estimators.items()}
+
+
+def user_entries(study: Study) -> list[tuple[str, Any]]:
     """The label and component of each entry that is users' code."""
     entries = (*study.models.items(), *study.estimators.items(), *study.metrics.items())
     return [(label, component) for label, component in entries if hasattr(component, "function")]

@@ -1,7 +1,6 @@
 """The time and disk space that a study will take, from a short trial that stores nothing."""
 
 import shutil
-import tempfile
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -11,8 +10,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from stdfsim.errors import InputError, RunError
+from stdfsim.spelling import option
 from stdfsim.study.config.study import Study
-from stdfsim.study.runner.executor import Executor
+from stdfsim.study.runner.executor import Executor, answers
 from stdfsim.study.runner.rows import Recorder
 from stdfsim.study.runner.tasks import Payload, Result, Task
 
@@ -40,19 +40,18 @@ def count_rows(study: Study, tasks: list[Task]) -> int:
     )
 
 
-def project(study: Study, tasks: list[Task], executor: Executor) -> TimeEstimate:
+def estimate_time(study: Study, tasks: list[Task], executor: Executor) -> TimeEstimate:
     replicates = sum(len(task.replicates) for task in tasks)
     if not tasks:
         return TimeEstimate(0, 0, 0.0, 0.0)
     by_size = sorted(tasks, key=lambda task: study.conditions[task.condition].n)
     tried = by_size[:: -(-len(tasks) // _TRIED_TASKS)]
     payload, seconds, disk = Payload.of(study), 0.0, 0.0
-    with tempfile.TemporaryDirectory() as scratch:
-        for task in tried:
-            result = _trial(payload, task, _TRIAL_SECONDS / len(tried), executor, Path(scratch))
-            factor = len(task.replicates) / result.done
-            seconds += factor * result.seconds
-            disk += factor * sum(map(_data_bytes, result.parts.values()))
+    for task in tried:
+        result = _trial(payload, task, _TRIAL_SECONDS / len(tried), executor)
+        factor = len(task.replicates) / result.done
+        seconds += factor * result.seconds
+        disk += factor * sum(map(_data_bytes, result.parts.values()))
     rows = count_rows(study, tasks)
     seconds *= replicates / sum(len(task.replicates) for task in tried)
     disk *= rows / count_rows(study, tried)
@@ -80,14 +79,15 @@ def _some(names: Iterable[str]) -> str:
 def require_space(work: list[tuple[Study, list[Task]]], out: Path, executor: Executor) -> None:
     """Refuse studies that cannot fit on the disk together."""
     if sum(count_rows(*item) for item in work) * _MOST_BYTES_PER_ROW > free_space(out):
-        require_fit(sum(project(*item, executor).disk for item in work), out)
+        require_fit(sum(estimate_time(*item, executor).disk for item in work), out)
 
 
 def require_fit(needed: float, out: Path) -> None:
     if needed > (free := free_space(out)):
         raise InputError(
             f"{out}: the results need about {in_bytes(needed)}, but the disk has "
-            f"{in_bytes(free)} free. Use fewer replicates or values of k, or another --out."
+            f"{in_bytes(free)} free. Use fewer replicates or values of k, "
+            f"or another {option('out')}."
         )
 
 
@@ -101,21 +101,17 @@ def in_bytes(size: float) -> str:
     return f"{size / 1000**power:.1f} {' kMGTP'[power]}B"
 
 
-def _trial(study: Payload, task: Task, seconds: float, executor: Executor, scratch: Path) -> Result:
+def _trial(payload: Payload, task: Task, seconds: float, executor: Executor) -> Result:
     """Longer and longer tasks, since the first ones also pay for what is loaded on first use."""
-    size, rounds = 1, 0
-    while True:
-        executor.submit(study, replace(task, replicates=task.replicates[:size]), scratch)
-        while not (ended := executor.collect(timeout=0.1)):
-            executor.capacity()  # raises if the workers are gone for good
-        if isinstance(answer := ended[0][1], Result):
-            if (rounds := rounds + 1) == 3 or answer.seconds > 5:
-                return answer
-            size = max(2, int(seconds * answer.done / answer.seconds))
-        elif answer.overdue:
-            task = replace(task, overdue=task.overdue | {answer.overdue})
-        else:
+    size = 1
+    for _ in range(3):
+        shortened = replace(task, replicates=task.replicates[:size])
+        if not isinstance(answer := answers(executor, payload, [shortened])[0][1], Result):
             raise RunError(f"a trial replicate stopped: {answer.trouble or 'its worker died'}")
+        if (result := answer).seconds > 5:
+            break
+        size = max(2, int(seconds * result.done / result.seconds))
+    return result
 
 
 def _data_bytes(part: bytes) -> int:

@@ -60,8 +60,8 @@ class Manifest1(Manifest):
 
     def against(self, study: Study) -> Manifest:
         entries = _entries(self.config, self.sources, study)
-        fields = {name: getattr(self, name) for name in type(self).model_fields}
-        return Manifest1(**fields | {"entries": entries})
+        fields: dict[str, Any] = {name: getattr(self, name) for name in type(self).model_fields}
+        return Manifest1.model_validate(fields | {"entries": entries})
 
     @property
     def false_intervals(self) -> frozenset[str]:

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -28,8 +28,9 @@ PART_ROWS = 100_000
 REMEDY = "Delete this file and run the study again, which computes only what it held."
 
 NAME = re.compile(r"part-(\d{5})-\d{9}(?:-([0-9a-f]{12})[0-9a-f]*)?\.parquet")
-# The libraries whose random numbers and special functions the rows depend on, in this process.
-LIBRARIES = f"NumPy {np.__version__} and SciPy {scipy.__version__}"
+# The libraries on whose random numbers and special functions the rows depend.
+libraries_named = "NumPy {} and SciPy {}".format
+LIBRARIES = libraries_named(np.__version__, scipy.__version__)
 _STAMP, _LIBRARIES = b"stdfsim.cells", b"stdfsim.libraries"
 # Columns with few different values. Estimates and errors do not compress.
 _REPETITIVE = ("model", "n", "replicate", "estimator", "k", "x", "t", "angle", "truth", "error")
@@ -225,7 +226,7 @@ def encode(
     return sink.getvalue()
 
 
-def text_column(texts: Sequence[str], index: Ints) -> pa.Array:
+def text_column(texts: Sequence[Any], index: Ints) -> pa.Array:
     """A column of `texts[index]`, which is null where the index is negative."""
     positions = pa.array(index, pa.int32(), mask=index < 0)
     return pa.DictionaryArray.from_arrays(positions, pa.array(texts, pa.string()), safe=False)

@@ -27,7 +27,7 @@ class Stale(NamedTuple):
 
     ids: frozenset[str]
     line: str  # for the user
-    seen_in: Path  # the part that showed it. Once that is gone, another run has dealt with them.
+    seen_in: Path  # the part that showed it
 
 
 class Request(NamedTuple):
@@ -58,7 +58,9 @@ class Revision:
         self.rows: Counter[str] = Counter()  # kept, discarded and retried
         self.holds_estimates = False  # and not only errors
         self._old: Manifest | None = None
-        self._stale = [each for each in request.stale if each.seen_in.exists()]
+        # Shards start together, and only the first is to discard: the others find the part gone.
+        alone = request.shard == Shard()
+        self._stale = [each for each in request.stale if alone or each.seen_in.exists()]
         self._rewritten: dict[tuple[str, int], list[Selection]] = defaultdict(list)
         self._removed = {path for shard, path in journals(folder).items() if shard not in at_work}
         if request.overwrite:

@@ -89,6 +89,39 @@ def test_a_worker_of_another_version_is_refused_by_name(cluster, cli, study, tmp
     assert not list(tmp_path.glob("results/*/*/*.parquet"))
 
 
+OTHER_NUMBERS = """
+import numpy as np
+
+class Skipping(np.random.Generator):
+    def __init__(self, bits):
+        super().__init__(bits.advance(1))
+
+np.random.Generator = Skipping
+"""
+
+
+def test_a_worker_with_other_random_numbers_adds_no_rows(cluster, cli, start, tmp_path, wait_for):
+    address, worker = cluster
+    (tmp_path / "patch").mkdir()
+    (tmp_path / "patch/sitecustomize.py").write_text(OTHER_NUMBERS)
+    odd = worker("--nthreads", 1, "--no-nanny", PYTHONPATH=str(tmp_path / "patch"))
+    (tmp_path / "s.yaml").write_text("model: cauchy\nn: 200\nN: 5\nmetrics: l1\n")
+    (folder,) = stdfsim.run(tmp_path / "s.yaml", tmp_path / "results", jobs=1)
+    arguments = "run", "s.yaml", "--scheduler", address, "--replicates", 10**6, "--update"
+    assert "computed again on a Dask worker" in cli(*arguments, status=2).stderr
+    assert len(pd.read_parquet(folder / "l1")) == 5
+
+    # One that joins later is checked too, also in a study that had no rows.
+    odd.kill()
+    worker("--nthreads", 1, "--no-nanny")
+    run = start(*arguments, "--out", "new")
+    wait_for(lambda: any(tmp_path.glob("new/s/l1/*.parquet")) or run.poll())
+    worker("--nthreads", 1, "--no-nanny", "--name", "odd", PYTHONPATH=str(tmp_path / "patch"))
+    _, said = run.communicate(timeout=120)
+    assert run.returncode == 1
+    assert re.search("Dask worker odd at .* computes other rows", said)
+
+
 def test_an_unreachable_scheduler(cli, study, tmp_path):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))

@@ -1,8 +1,10 @@
 """Running a study again, further, changed, or in shards."""
 
 import json
+import re
 import shutil
 
+import numpy as np
 import pytest
 
 import stdfsim
@@ -69,6 +71,43 @@ def test_shards_copied_together(study, tmp_path, assert_clean):
         stdfsim.run(study, tmp_path / f"node{i}", shard=f"{i}/2", jobs=1)
         shutil.copytree(tmp_path / f"node{i}", tmp_path / "results", dirs_exist_ok=True)
     assert_clean()
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        *(
+            {name: value}
+            for name in ("overwrite", "update", "retry")
+            for value in ("false", 1, [0])
+        ),
+        *({"jobs": value} for value in (True, 0, 1.5, "2", np.ones(2))),
+        *({"out": value} for value in (None, 3, b"results", "a\0b")),
+        *({"scheduler": value} for value in (False, 8786, "")),
+        *({"shard": value} for value in (True, 0.5, (0, 2))),
+        *({name: value} for name in ("seed", "replicates") for value in (True, -1, 2.5, "many")),
+        *({"config": value} for value in (None, ["study.yaml"], "a\0b")),
+    ],
+    ids=repr,
+)
+def test_a_wrong_argument_is_refused_by_name(wrong, study, finished):
+    before = snapshot(finished)
+    with pytest.raises(stdfsim.InputError, match=f"^{next(iter(wrong))}"):
+        stdfsim.run(**{"config": study, "out": finished.parent} | wrong)
+    assert snapshot(finished) == before
+
+
+def test_a_study_with_failed_or_missing_rows_is_not_called_complete(cli, tmp_path, inline):
+    (tmp_path / "mine.py").write_text(
+        "def f(data, x):\n    assert data[0, 0] < data[0, 1]\n    return x[:, 0]"
+    )
+    path = tmp_path / "s.yaml"
+    path.write_text("model: cauchy\nn: 30\nN: 12\nestimators: {function: mine.py:f}")
+    with pytest.raises(stdfsim.RunError):
+        stdfsim.run(path, tmp_path / "results", shard="0/2")
+    said = cli("run", path, "--retry", "--shard", "15/16", status=1).stderr
+    assert re.search(r"nothing to compute; .* holds 6 of 12 replicates, and \d failed", said)
+    assert "complete" not in said
 
 
 def test_a_damaged_part_is_named(study, finished):

@@ -1,8 +1,11 @@
 """Users' code in real workers: hangs, shortages, warnings, pools, scripts and notebooks."""
 
+import io
 import os
+import signal
 import subprocess
 import sys
+import time
 
 import pandas as pd
 import pytest
@@ -10,6 +13,7 @@ import pytest
 import stdfsim
 from stdfsim.cores import usable_cores
 from stdfsim.study.config.loading import load_study
+from stdfsim.study.runner.process import forgive_lost_output
 from stdfsim.study.runner.replay import sample_of
 
 CODE = """
@@ -52,6 +56,28 @@ def pooled(data, x):
         (first,) = pool.map(square, [2])
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return [first + pool.submit(square, 3).result()]
+
+KEPT = []
+
+def hoards(data, x):
+    if not KEPT:
+        KEPT.append(ProcessPoolExecutor(1, multiprocessing.get_context("spawn")))
+    KEPT[0].submit(abs, 1).result()
+    if odd(data):
+        KEPT.append(b"x" * 400_000_000)
+    time.sleep(1.1)  # a task for each replicate, and time for the pool to look at the memory
+    return [os.getpid()]
+
+def waits(data, x):
+    open("started", "w").close()
+    while not os.path.exists("resumed"):
+        time.sleep(0.01)
+    time.sleep(0.3)
+    return x[:, 0]
+
+def hangs_later(data, x):
+    time.sleep(99 * (odd(data) and os.path.exists(__file__ + ".later")))
+    return x[:, 0]
 """
 
 
@@ -78,6 +104,37 @@ def test_a_timeout_is_a_named_failure(config, tmp_path):
     rows = pd.read_parquet(tmp_path / "s/point")
     assert rows[rows.error.notna()][["replicate", "estimator"]].values.tolist() == [[2, "hangs"]]
     assert rows.estimate.count() == 11
+
+
+@pytest.mark.slow
+def test_time_spent_suspended_is_no_timeout(config, start, wait_for, tmp_path):
+    run = start("run", config("waits", replicates=1, more="timeout: 2"), "--jobs", 1)
+    wait_for((tmp_path / "started").exists)
+    os.killpg(run.pid, signal.SIGSTOP)
+    time.sleep(2.5)
+    (tmp_path / "resumed").touch()
+    os.killpg(run.pid, signal.SIGCONT)
+    _, said = run.communicate(timeout=60)
+    assert run.returncode == 0, said
+
+
+@pytest.mark.slow
+def test_a_worker_that_grows_is_replaced_though_it_keeps_a_pool(config, start, tmp_path):
+    run = start("run", config("hoards", replicates=4), "--jobs", 1)
+    assert run.wait(timeout=120) == 0
+    rows = pd.read_parquet(tmp_path / "results/s/point").sort_values("replicate")
+    first, second, third, fourth = rows.estimate[rows.estimator == "hoards"]
+    assert first == second == third != fourth
+
+
+@pytest.mark.slow
+def test_a_stored_replicate_is_computed_again_under_the_timeout(config, tmp_path):
+    path = config("hangs_later", replicates=3, more="timeout: 1")
+    stdfsim.run(path, tmp_path, jobs=1)
+    (tmp_path / "mine.py.later").touch()
+    with pytest.warns(stdfsim.DataWarning, match="could not be computed again .*the timeout"):
+        (folder,) = stdfsim.run(path, tmp_path, jobs=1, replicates=4, update=True)
+    assert pd.read_parquet(folder / "point").estimate.count() == 8
 
 
 @pytest.mark.slow
@@ -139,11 +196,24 @@ def test_a_closed_pipe_drops_no_study(tmp_path):
     assert pd.read_parquet(tmp_path / "results/b/l1").l1_error.count() == 2
 
 
-def test_slurm_limits_the_cores(monkeypatch):
-    monkeypatch.delenv("SLURM_CPUS_PER_TASK", raising=False)
+def test_output_goes_through_the_stream_that_python_chose(monkeypatch):
+    """On a Windows console, bytes that go straight to the descriptor are garbled."""
+    console = io.BytesIO()
+    for name in ("stdout", "__stdout__"):
+        monkeypatch.setattr(sys, name, sys.stdout if "_" in name else io.TextIOWrapper(console))
+    monkeypatch.setattr(sys, "stderr", None)
+    forgive_lost_output()
+    print("±")
+    assert console.getvalue().decode() == "±\n"
+
+
+@pytest.mark.parametrize("variable", ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"])
+def test_slurm_limits_the_cores(variable, monkeypatch):
+    for name in ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"):
+        monkeypatch.delenv(name, raising=False)
     cores = usable_cores()
     for granted, expected in [("1", 1), ("9999", cores), ("0", cores), ("many", cores)]:
-        monkeypatch.setenv("SLURM_CPUS_PER_TASK", granted)
+        monkeypatch.setenv(variable, granted)
         assert usable_cores() == expected
 
 

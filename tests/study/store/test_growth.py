@@ -75,13 +75,13 @@ def assert_clean(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("change", "new_calls"),
+    ("change", "new_calls"),  # with one call that checks a stored replicate, if its cells grow
     [
-        ({"replicates": 7}, 2),
-        ({"models": [{"name": "student", "nu": 4}, STUDENT]}, 5),  # which relabels the first
-        ({"n": [30, 40]}, 5),
+        ({"replicates": 7}, 3),
+        ({"models": [{"name": "student", "nu": 4}, STUDENT]}, 6),  # which relabels the first
+        ({"n": [30, 40]}, 6),
         ({"estimators": ["ring_agg", *BASE["estimators"]]}, 0),
-        ({"metrics": ["l1", "point", "rho"]}, 5),
+        ({"metrics": ["l1", "point", "rho"]}, 6),
         (
             {"estimators": [BASE["estimators"][0], COUNTED, COUNTED | {"weight": 2, "label": "w"}]},
             5,
@@ -177,7 +177,7 @@ def test_retry_computes_only_what_failed(monkeypatch, calls, assert_clean, tmp_p
         stdfsim.run(config)
     assert calls() == 0
     stdfsim.run(config, retry=True)
-    assert calls() == failed
+    assert calls() == failed + 1
     assert_clean(config)
 
 
@@ -238,7 +238,7 @@ def test_saved_results_outlive_a_kill_before_they_are_published(monkeypatch, cal
     before = calls()
     stdfsim.run(config)
     assert before > 8
-    assert before + calls() <= 20 + 4  # but for the tasks that were under way
+    assert before + calls() <= 20 + 4 + 1  # the tasks that were under way, and the check
     assert_clean(config)
 
 
@@ -318,16 +318,15 @@ CHANGES = st.fixed_dictionaries(
         "metrics": some([{"name": "point"}, {"name": "l1"}, {"name": "rho"}]),
     },
 )
-STEPS = st.fixed_dictionaries(
+OPTIONS = st.fixed_dictionaries(
     {
-        "change": st.just({}) | CHANGES,
         "replicates": st.integers(1, 7),
         "shard": st.sampled_from([None, "0/2", "1/3"]),
         "retry": st.booleans(),
-        "flaky": st.sampled_from(["", "1"]),
-        "kill": st.none() | st.integers(0, 40),
     }
 )
+# A change, a run that may be killed, and another run.
+STEPS = st.tuples(st.just({}) | CHANGES, OPTIONS, st.none() | st.integers(0, 40), OPTIONS)
 
 
 def held_rows(folder):
@@ -340,7 +339,7 @@ def held_rows(folder):
 
 @pytest.mark.slow
 @settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(st.lists(STEPS, min_size=2, max_size=5))
+@given(st.lists(STEPS, min_size=1, max_size=4))
 def test_random_growth_ends_with_the_rows_of_one_clean_run(
     tmp_path, monkeypatch, assert_clean, steps
 ):
@@ -354,16 +353,15 @@ def test_random_growth_ends_with_the_rows_of_one_clean_run(
 
     monkeypatch.setenv("FLAKY", "1")
     run()
-    settled = True  # the folder is that of this config
-    for step in steps:
-        config, before = config | step["change"], held_rows(folder)
-        monkeypatch.setenv("FLAKY", step["flaky"])
-        go = partial(run, **{key: step[key] for key in ("replicates", "shard", "retry")})
-        go() if step["kill"] is None else killed_at(step["kill"], go)
-        after = held_rows(folder)
-        if settled and not step["change"] and step["kill"] is None:
-            assert before <= after
-        settled = step["kill"] is None
+    for change, options, kill, later in steps:
+        config, go = config | change, partial(run, **options)
+        go() if kill is None else killed_at(kill, go)
+        # Once the folder is that of this config, no choice of options may cost a row.
+        if kill is not None:
+            go()
+        before = held_rows(folder)
+        run(**later)
+        assert before <= held_rows(folder)
     monkeypatch.setenv("FLAKY", "")
     stdfsim.run(config, update=True, retry=True)
     assert_clean(config)

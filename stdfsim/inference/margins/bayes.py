@@ -39,12 +39,11 @@ class Peaks:
     posterior: Posterior
 
     @classmethod
-    def of(cls, column: Column, top: int, prior: Prior = PRIOR) -> "Peaks":
+    def of(cls, column: Column, top: int, prior: Prior) -> "Peaks":
         threshold, step, excesses = column.excesses(top)
-        count = len(excesses)
-        inflation = min(column.inflation(threshold), max(count / _FEWEST_EFFECTIVE, 1))
+        inflation = _inflation(column, top)
         fitted = posterior(excesses, prior, inflation)
-        return cls(column, threshold, step, count, inflation, fitted)
+        return cls(column, threshold, step, len(excesses), inflation, fitted)
 
     @property
     def share(self) -> float:
@@ -95,10 +94,9 @@ class Average:
     """The posterior predictive distribution, with equal weights on the thresholds."""
 
     def __init__(self, column: Column, tops: Sequence[int], prior: Prior = PRIOR) -> None:
-        most, *fewer = sorted(tops, reverse=True)
-        lowest = Peaks.of(column, most, prior)
-        prior = prior.above(lowest.posterior.shape)
-        self.peaks = [lowest, *(Peaks.of(column, top, prior) for top in fewer)]
+        self.prior = prior.after(column.excesses(max(tops))[2], _inflation(column, max(tops)))
+        self.peaks = [Peaks.of(column, top, self.prior) for top in sorted(tops, reverse=True)]
+        lowest = self.peaks[0]
         self.threshold, self.share = lowest.threshold, lowest.share
         self.step = float(np.median([each.step for each in self.peaks]))
         self._scale = float(1 / lowest.posterior.rate[lowest.posterior.log_weight.argmax()])
@@ -164,6 +162,11 @@ class Average:
             if not len(rough):
                 break
         return knots, np.maximum.accumulate(hazard)
+
+
+def _inflation(column: Column, top: int) -> float:
+    most = max(len(column.above(top)) / _FEWEST_EFFECTIVE, 1)
+    return min(column.inflation(column.threshold(top)), most)
 
 
 @cache

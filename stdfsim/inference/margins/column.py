@@ -81,6 +81,16 @@ class Column:
             self._inflations[level] = variance_inflation(above, self._segments, self._length)
         return self._inflations[level]
 
+    def clusters(self, top: int) -> Floats:
+        """For each count up to `top`, how many independent rows the largest values are worth."""
+        counts = np.arange(1.0, top + 1)
+        if self._segments is None:
+            return counts
+        rows = np.flatnonzero(self.values >= self.ascending[-top])
+        rows = rows[np.argsort(-self.values[rows], kind="stable")[:top]]
+        near = np.maximum(1 - abs(rows - rows[:, None]) / self._length, 0)
+        return counts**2 / near.cumsum(axis=0).cumsum(axis=1).diagonal()
+
     @cached_property
     def _length(self) -> int:
         if self._blocks:

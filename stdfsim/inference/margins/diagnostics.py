@@ -8,13 +8,14 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import betainc
 
+from stdfsim.arrays import Floats
 from stdfsim.inference.margins.bayes import Average, Peaks
 from stdfsim.inference.margins.column import Column
-from stdfsim.inference.margins.posterior import PRIOR, posterior, unit_hazard
+from stdfsim.inference.margins.posterior import Prior, posterior, unit_hazard
 
 _SURPRISING = 0.002  # the p-value of the most extreme values, under a fit to the others
+_LENIENT = Prior(centre=0.25, spread=0.4, degrees=4)  # so that a heavy tail alone is no surprise
 _SET_APART = (1, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64)
-_ENOUGH = 1000  # values for that fit: with more, a slow drift of the shape would be a surprise
 _AGREEMENT = 0.95  # the confidence of the intervals that must overlap
 _BOUNDED = -0.4  # a shape that no tail shows on its way to an unbounded one
 _CAPPED = 5  # rows at the very end
@@ -51,10 +52,16 @@ def is_bounded(column: Column, fit: Average) -> bool:
 
 def most_surprising(column: Column, fit: Average) -> tuple[float, int]:
     """The least p-value of any number of the largest values, and that number."""
-    enough = [each for each in fit.peaks if each.count >= _ENOUGH * each.inflation]
+    # With more values than these, a slow drift of the shape would be a surprise.
+    enough = [
+        each
+        for each in fit.peaks
+        if each.count >= np.clip(column.n / 16, 50, 1000 * each.inflation)
+    ]
     peaks = enough[-1] if enough else fit.peaks[0]
     counts = [count for count in _SET_APART if 2 * count <= peaks.count]
-    return min((_p_value(column, peaks, count), count) for count in counts)
+    excesses, clusters = column.excesses(peaks.count)[2], column.clusters(counts[-1])
+    return min((_p_value(excesses, peaks, count, clusters[count - 1]), count) for count in counts)
 
 
 def disagreeing(column: Column, fit: Average) -> tuple[int, int] | None:
@@ -67,22 +74,19 @@ def disagreeing(column: Column, fit: Average) -> tuple[int, int] | None:
     return first, second
 
 
-def _p_value(column: Column, peaks: Peaks, count: int) -> float:
+def _p_value(excesses: Floats, peaks: Peaks, count: int, clusters: float) -> float:
     """Of the `count` largest values, under a fit that knows only that they exceed the others.
 
-    The hazards from the next value up to each of them are exponential. Their sum, over a rate
-    with a gamma posterior, has an F distribution.
+    The hazards from the next value up to each of them are exponential. Their mean, at a rate
+    with a gamma posterior, has an F distribution, in which a cluster counts once.
     """
-    excesses = column.excesses(peaks.count)[2]
     others, largest = excesses[:-count], excesses[-count:]
     if others[-1] == others[0]:
         return 1.0
-    fitted = posterior(others, PRIOR, peaks.inflation, censored=count)
+    fitted = posterior(others, _LENIENT, peaks.inflation, censored=count)
     # Give rounded values the benefit of the doubt.
     largest = np.maximum(largest - peaks.step / 2, others[-1])
     hazards = unit_hazard(fitted.theta, largest[:, None]) - unit_hazard(fitted.theta, others[-1])
-    # Dependent rows may all be one cluster, which is one exponential.
-    effective = max(count / peaks.inflation, 1)
-    total = effective * hazards.mean(axis=0) * fitted.rate
-    p_values = betainc(fitted.order, effective, fitted.order / (fitted.order + total))
+    total = clusters * hazards.mean(axis=0) * fitted.rate
+    p_values = betainc(fitted.order, clusters, fitted.order / (fitted.order + total))
     return float(np.exp(fitted.log_weight) @ p_values)

@@ -1,21 +1,18 @@
 """From levels in the columns' own units to probabilities with intervals, and back."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stdfsim.arrays import Floats, Ints, Mask
-from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
-from stdfsim.inference.confidence import normal_quantile, wilson
 from stdfsim.inference.margins.bayes import Average
 from stdfsim.inference.margins.column import Column
 from stdfsim.inference.margins.diagnostics import misfits
-from stdfsim.inference.margins.maximum_likelihood import Profile, Tail, fit_tail, survival_band
+from stdfsim.inference.margins.maximum_likelihood import Profile, Tail
 from stdfsim.inference.margins.thresholds import MIN_TOP, default_top, default_tops, usable
-from stdfsim.inference.serial import Blocks, blocks_of
+from stdfsim.inference.serial import Blocks
 from stdfsim.spelling import option
 
 METHODS = ("bayes", "mle")
@@ -107,7 +104,8 @@ class Margin:
         column = self._column
         span = [*default_tops(column), *self.tops]
         ladder = np.geomspace(max(min(span) / 1.5, 10), min(2 * max(span), 0.75 * column.n), 16)
-        tops = usable(column, sorted({*self.tops, *(round(top) for top in ladder)}))[::-1]
+        apart = abs(np.log(ladder[:, None] / self.tops)).min(axis=1) > 0.15
+        tops = sorted(usable(column, [*map(round, ladder[apart]), *self.tops]), reverse=True)
         rows, points = [], np.array([p])
         for top in tops:
             fit = self._fit([top])
@@ -147,55 +145,3 @@ def _check(n: int, top: int | None, method: str) -> None:
 def _holding(ends: Floats, estimates: Floats) -> Floats:
     """Far out, a posterior mean may lie beyond the posterior's quantiles."""
     return np.array([np.minimum(ends[0], estimates), np.maximum(ends[1], estimates)])
-
-
-class Marginal:
-    """One column's law: its counts up to a threshold, and a generalised Pareto tail from there."""
-
-    def __init__(self, sample: Sample, column: int, top: int, segments: Ints | None = None) -> None:
-        self._sample, self._runs = sample, segments
-        self.values = sample.data[:, column]
-        self.tail = fit_tail(self.values, top)
-
-    def survival(self, level: float) -> float:
-        if level < self.tail.threshold:
-            return float((self.values > level).mean())
-        return float(self.tail.survival(level))
-
-    def level(self, survival: float) -> float:
-        if survival <= self.tail.share:
-            return float(self.tail.level(survival))
-        return float(self._descending[min(int(survival * self._sample.n), self._sample.n - 1)])
-
-    def interval(self, levels: Floats, confidence: float) -> Floats:
-        """The lower and upper ends for each P(X > level), as (2, levels)."""
-        ends, fitted = np.empty((2, len(levels))), levels >= self.tail.threshold
-        if fitted.any():
-            inflation = _inflation(self._sample, self.values > self.tail.threshold, self._runs)
-            z = normal_quantile(confidence)
-            ends[:, fitted] = survival_band(self.values, self.tail, z, inflation)(levels[fitted])
-        for i in np.flatnonzero(~fitted):
-            ends[:, i] = share_interval(
-                self._sample, self.values > levels[i], confidence, self._runs
-            )
-        return ends
-
-    @cached_property
-    def _descending(self) -> Floats:
-        return np.sort(self.values)[::-1]
-
-
-def share_interval(
-    sample: Sample, happened: Mask, confidence: float, segments: Ints | None
-) -> Floats:
-    """For the share of the rows of `sample.data` in which something happened."""
-    trials = sample.n / _inflation(sample, happened, segments)
-    return wilson(float(happened.mean()), trials, normal_quantile(confidence))
-
-
-def _inflation(sample: Sample, happened: Mask, segments: Ints | None) -> float:
-    return (
-        1.0
-        if segments is None
-        else blocks_of(sample, segments).inflation_in_time(happened.astype(np.float64))
-    )

@@ -18,25 +18,28 @@ _NEAREST_END = -25.0  # the log of the least relative gap from the largest value
 
 @dataclass(frozen=True)
 class Prior:
-    """Of the shape: Student's t with 4 degrees of freedom, cut at −1. The log scale's is flat."""
+    """Of the shape: Student's t, cut at −1. The log scale's is flat."""
 
     centre: float = 0.0
     spread: float = 0.25
-    persistence: float = 0.75
+    degrees: float = 10
+    persistence: float = 0.6
 
     def log_density(self, shape: Floats) -> Floats:
-        log = -2.5 * np.log1p(((shape - self.centre) / self.spread) ** 2 / 4)
-        return np.where(shape > -1, log, -1e30)
+        # The error of an estimated shape also grows as 1 + shape.
+        z = (shape - self.centre) / (self.spread * (1 + self.centre))
+        return np.where(shape > -1, -(self.degrees + 1) / 2 * np.log1p(z**2 / self.degrees), -1e30)
 
-    def above(self, shape: float) -> "Prior":
-        """For the thresholds above one that has this shape.
+    def after(self, excesses: Floats, inflation: float) -> "Prior":
+        """Moved towards the shape of these excesses over the lowest threshold, if it is positive.
 
-        A heavy tail tends to stay heavy. A negative shape is often passing, as the normal's is.
+        A heavy tail tends to stay heavy. A negative shape often fades, as the normal's does.
         """
+        shape = posterior(excesses, Prior(spread=1), inflation).shape
         return replace(self, centre=max(self.centre, self.persistence * shape))
 
 
-PRIOR = Prior()
+PRIOR = Prior()  # `python -m calibration.margins constants` compares it with others
 
 
 @dataclass(frozen=True)

@@ -20,12 +20,16 @@ def default_tops(column: Column) -> list[int]:
 
     The low thresholds give precision, and the high ones a bias that falls as n grows.
     """
-    cluster = column.inflation(column.threshold(int(tail_rows(column.n))))
-    clusters = column.n / cluster
+    n = column.n
+    # Clusters often shrink as the level rises, so each end has its own size.
+    low, high = (
+        column.inflation(column.threshold(int(min(top, tail_rows(n)))))
+        for top in (n, 3 * max(n ** (1 / 3), 10))
+    )
     # Half of the rows at most, and of rainfall half of the wet days.
     half = max(int(column.count(column.ascending[0]) + 1) / 2, MIN_TOP)
-    most = min(8 * cluster * clusters**0.5, half)
-    fewest = min(cluster * max(clusters ** (1 / 3), 10), most / 2)
+    most = min(8 * low * (n / low) ** 0.5, half)
+    fewest = min(high * max((n / high) ** (1 / 3), 10), most / 2)
     return usable(column, (round(top) for top in np.geomspace(fewest, most, 5)))
 
 

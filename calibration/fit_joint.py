@@ -29,7 +29,7 @@ POINTS = np.array([[1, 1], [4, 4], [1, 10], [0.1, 0.1], [25, 0.05]])
 POINT_WEIGHTS = np.array([3, 1, 1, 1, 1])
 SHARES = {"dependent": 0.3, "independent": 0.25, "real": 0.4, "growing": 0.05}
 COVERAGE, WIDEST = 0.95, 0.43  # the width is for χ(0.002) from 1000 rows
-# Without the bounds on `drift` and `collapse`, nearly every lower end would be 0.
+# Without the bounds on `slope_drift` and `box_cox_power`, nearly every lower end would be 0.
 HIGHEST = Constants(2, 2, 1, 5, 5, 2, 2, 2, 1, 1.5, 12)._asdict()
 OF_ESTIMATE, OF_INTERVAL = Constants._fields[:7], Constants._fields[7:]
 
@@ -102,11 +102,11 @@ def fit(trials: Trials) -> Constants:
     groups = np.array([group for group, _, _ in trials.cells])
     weights = weights * [SHARES[group] / weights[groups == group].sum() for group in groups]
     # Return periods need the right order of magnitude too. A table's truth is often 0.
-    of_law = groups != "real"
+    of_model = groups != "real"
 
     def error(c: Constants) -> float:
         absolute, relative = errors(trials, c)
-        return 100 * float(weights @ (absolute + 0.03 * relative * of_law))
+        return 100 * float(weights @ (absolute + 0.03 * relative * of_model))
 
     c = minimise(error, FITTED, OF_ESTIMATE)
     value = log_probability(trials.routes, trials.diagonal, c)

@@ -50,7 +50,7 @@ class Population(Model):
         """The rows alone count, so the file may move."""
         return {"name": self.name, "d": self._d, "digest": hashlib.sha256(self._rows).hexdigest()}
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         """With replacement, so that the rows are independent and follow the table."""
         return self.table[rng.integers(len(self.table), size=n)]
 

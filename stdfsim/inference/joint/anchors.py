@@ -1,4 +1,4 @@
-"""The rarest levels that a given number of rows pass together, from which to extrapolate."""
+"""The rarest levels that a given number of rows jointly exceed, from which to extrapolate."""
 
 import heapq
 from typing import NamedTuple
@@ -18,7 +18,7 @@ class Routes(NamedTuple):
 
     scaled: Floats  # from the anchor s·p: right in the limit if the extremes are dependent
     rarer_scaled: Floats  # the same from an anchor with a third as many rows
-    powered: Floats  # from the anchor p^(1/s): right for independent and inverted max-stable laws
+    powered: Floats  # from the anchor p^(1/s): right under independence, or if inverted max-stable
     max_stable: Floats  # by `auto`'s L
     anchor: Floats  # log P(both) at an anchor
     log_rarer: Floats
@@ -31,7 +31,7 @@ class Routes(NamedTuple):
 
 
 class Anchors:
-    """The staircase of pairs of rarities at which `rows` rows are first past both levels."""
+    """The staircase of pairs (p₁, p₂) at which `rows` rows are first past both levels."""
 
     def __init__(self, sample: Sample, rows: int) -> None:
         self._log_share = np.log(rows / sample.n)

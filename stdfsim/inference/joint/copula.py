@@ -4,6 +4,7 @@ Probabilities, conditional distributions and simulations are all read from it, s
 each other. Its scale is that of exceedance probabilities: small is extreme.
 """
 
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -17,6 +18,7 @@ from stdfsim.inference.joint.conditional import (
     regression,
     shrinkage_weights,
 )
+from stdfsim.inference.joint.factor import tail_loadings
 from stdfsim.inference.joint.pair import joint_tail
 
 # Half of the quadrature's nodes lie within this distance of the threshold, on the Laplace scale.
@@ -66,6 +68,7 @@ class Copula:
         self.d, self.n = ranks.shape
         extreme = ranks.min(axis=0) <= top
         self.body, self.tail, self.share = ranks[:, ~extreme], tail, float(extreme.mean())
+        self._ranks = ranks
         self._slots = np.sort(ranks[:, extreme]) - 1.0
 
     def at_least(self, p: Floats) -> Floats:
@@ -73,6 +76,11 @@ class Copula:
         reached = self.body[:, (self.body < self.n * p[:, None] + 1).any(axis=0)]
         counts = Cells(reached - 1.0, np.ones(reached.shape[1])).at_least(self.n * p)
         return counts / self.n + self.share * self.tail.at_least(self.to_tail(p))
+
+    @cached_property
+    def loadings(self) -> Floats:
+        """Of a normal copula with one factor, for what lies beyond the reach of the residuals."""
+        return tail_loadings(self._ranks, fitted_rows(self.n))
 
     def to_tail(self, p: Floats) -> Floats:
         """The share of the tail that is in the top p of each column."""

@@ -9,7 +9,8 @@ from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
 from stdfsim.inference.joint.copula import RAREST, Copula, pair_copula
-from stdfsim.inference.joint.probabilities import copula_of
+from stdfsim.inference.joint.factor import by_normal
+from stdfsim.inference.joint.probabilities import FLOOR, copula_of
 from stdfsim.inference.joint.structure import groups
 from stdfsim.inference.margins.distribution import Margin
 
@@ -48,7 +49,9 @@ def given(
         order = values.argsort()
         reached = weights[order].cumsum() - weights[order] / 2
         quantiles[j] = np.interp(shares, reached, values[order])
-        probability[j] = max(weights[values <= p].sum(), 0)
+        loadings = copula.loadings[[group.index(column), group.index(j)]]
+        floor = FLOOR * by_normal(np.full(2, p), loadings)[1] / p
+        probability[j] = max(weights[values <= p].sum(), floor)
     quantiles[column], probability[column] = p * shares, 1
     levels = np.array([margin.level(each) for margin, each in zip(margins, quantiles, strict=True)])
     median, low, high, near, far, farthest = levels[:, -6:].T

@@ -32,6 +32,11 @@ def factor_sum(counts: Sequence[Floats], loadings: Floats) -> Floats:
     return independent_sum(given) @ _DENSITY
 
 
+def by_normal(p: Floats, loadings: Floats) -> Floats:
+    """P(at least m columns are in their top p) under the normal copula with these loadings."""
+    return p if len(p) == 1 else factor_sum(list(p[:, None]), loadings)
+
+
 def tail_loadings(ranks: Ints, k: int) -> Floats:
     """Of the one-factor normal copula nearest to the counts of pairs in their top k rows."""
     share = k / ranks.shape[1]

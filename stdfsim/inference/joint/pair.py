@@ -13,6 +13,7 @@ from stdfsim.inference.joint.anchors import Anchors
 from stdfsim.inference.joint.extrapolation import Diagonal
 from stdfsim.inference.serial import blocks_of
 
+_ROWS_PER_ROOT = 1.3  # The slope is read from m = 1.3·√n rows.
 MANY_ROWS = 100  # With this many past both levels, the estimate is the count at any n.
 
 
@@ -37,10 +38,10 @@ class JointTail:
 
     def __init__(self, sample: Sample) -> None:
         self._sample = sample
-        rows = round(1.3 * sample.n**0.5)
+        rows = round(_ROWS_PER_ROOT * sample.n**0.5)
         self.anchor_rows = min(rows, MANY_ROWS)
         self.anchors = Anchors(sample, self.anchor_rows)
-        # The equal rarity at which each row is first past both levels.
+        # The p₁ = p₂ at which each row is first past both levels.
         self.entries = np.sort(sample.ranks.max(axis=0)) / sample.n
         self.diagonal = self._diagonal(rows)
 
@@ -52,11 +53,11 @@ class JointTail:
         return _possible(value, p)
 
     def interval(
-        self, p: Floats, level: float, segments: Ints | None = None
+        self, p: Floats, confidence: float, segments: Ints | None = None
     ) -> tuple[Floats, Floats, Floats]:
         """The estimates and the ends of their intervals. `segments` is as for `interval_of`."""
-        check_level(level)
-        z, value = normal_quantile(level), self.probability(p)
+        check_level(confidence)
+        z, value = normal_quantile(confidence), self.probability(p)
         routes = self.anchors.routes(_inside(p))
         with np.errstate(divide="ignore"):
             logs = np.log(value)
@@ -78,12 +79,14 @@ class JointTail:
         lower, upper = _possible(ends, p)
         return value, np.minimum(lower, value), np.maximum(upper, value)
 
-    def eta(self, level: float, segments: Ints | None = None) -> tuple[float, float, float]:
+    def eta(self, confidence: float, segments: Ints | None = None) -> tuple[float, float, float]:
         """Ledford and Tawn's η, as the extrapolation has it, and the ends of its interval."""
-        check_level(level)
-        gamma = extrapolation.slope(self.diagonal) * (1 - extrapolation.borrowed(self.diagonal))
+        check_level(confidence)
+        gamma = extrapolation.slope(self.diagonal) * (
+            1 - extrapolation.max_stable_weight(self.diagonal)
+        )
         error = extrapolation.hill_error(self.diagonal, self._tail_inflation(segments))
-        margin = normal_quantile(level) * error
+        margin = normal_quantile(confidence) * error
         # It spans the intervals about our slope and about Hill's.
         steep = max(gamma, self.diagonal.hill) + margin
         shallow = min(gamma, self.diagonal.hill) - margin
@@ -99,16 +102,18 @@ class JointTail:
 
     def _diagonal(self, m: int) -> Diagonal:
         n, logs = self._sample.n, np.log(self.entries[: 3 * m + 1])
-        exposure, deeper = (k * logs[k] - logs[:k].sum() for k in (m, 3 * m))
-        level, anchor_level = (np.log(k / n) / logs[k - 1] - 1 for k in (m, self.anchor_rows))
+        exposure, wider = (k * logs[k] - logs[:k].sum() for k in (m, 3 * m))
+        power_slope, anchor_power_slope = (
+            np.log(k / n) / logs[k - 1] - 1 for k in (m, self.anchor_rows)
+        )
         entry = self.entries[m - 1]
         return Diagonal(
             rows=np.array(m, np.float64),
             hill=m / exposure - 1,
-            deeper=2 * m / (deeper - exposure) - 1,
+            next_hill=2 * m / (wider - exposure) - 1,
             chi=m / n / entry,
-            level=level,
-            anchor_level=anchor_level,
+            power_slope=power_slope,
+            anchor_power_slope=anchor_power_slope,
             misfit=self.anchors.max_stable(np.full((1, 2), entry))[0] - np.log(m / n),
         )
 

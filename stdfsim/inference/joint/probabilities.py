@@ -11,7 +11,7 @@ from stdfsim.inference.confidence import check_level, normal_quantile
 from stdfsim.inference.interval import MIN_ROWS
 from stdfsim.inference.joint.conditional import fitted_rows
 from stdfsim.inference.joint.copula import Copula, conditional_copula
-from stdfsim.inference.joint.factor import factor_sum, independent_sum, tail_loadings
+from stdfsim.inference.joint.factor import by_normal, factor_sum, independent_sum
 from stdfsim.inference.joint.structure import groups, normal_scores
 from stdfsim.inference.serial import blocks_of
 
@@ -40,37 +40,16 @@ def at_least(
     """
     members = groups(sample, segments)
     copulas = [copula_of(sample, group) for group in members]
-    loadings = [tail_loadings(sample.ranks[group], fitted_rows(sample.n)) for group in members]
-
-    def by_normal(p: Floats) -> list[Floats]:
-        pairs = zip(members, loadings, strict=True)
-        return [factor_sum(list(p[group, None]), each) for group, each in pairs]
-
-    def by_group(fitted: list[Copula], p: Floats, normal: list[Floats]) -> list[Floats]:
-        return [
-            np.maximum(copula.at_least(p[group]), FLOOR * floor)
-            for copula, group, floor in zip(fitted, members, normal, strict=True)
-        ]
-
-    normal = by_normal(p)
-    counts = by_group(copulas, p, normal)
+    counts = _by_group(copulas, members, p)
     value = _possible(independent_sum(counts), p)
     if confidence is None:
         return np.array([value, value * np.nan, value * np.nan])
     check_level(confidence)
-    z, resampled = normal_quantile(confidence), []
-    for done, ranks in enumerate(_resamples(sample, segments), 1):
-        fitted = [conditional_copula(ranks[group], _nodes(len(group)) // 8) for group in members]
-        resampled.append(independent_sum(by_group(fitted, p, normal)))
-        if advance:
-            advance(done, RESAMPLES)
-    reach = WIDENING * z * np.sqrt(resampled).std(axis=0, ddof=1)
-    ends = [np.maximum(np.sqrt(value) + np.array([-reach, reach]), 0) ** 2]
+    ends = [_bootstrap(sample, members, p, counts, confidence, segments, advance)]
     if len(members) > 1:
-        ends.append(_if_linked(sample, members, counts, z, segments))
+        ends.append(_if_linked(sample, members, counts, normal_quantile(confidence), segments))
     if p_ends is not None:
-        moved = [independent_sum(by_group(copulas, end, by_normal(end))) for end in p_ends]
-        ends.append(np.array(moved))
+        ends.append(np.array([independent_sum(_by_group(copulas, members, end)) for end in p_ends]))
     lower, upper = _combined(value, ends)
     low, high = (p, p) if p_ends is None else p_ends
     lower, upper = np.maximum(lower, _bounds(low)[0]), _possible(upper, high)
@@ -87,6 +66,44 @@ def copula_of(sample: Sample, group: list[int]) -> Copula:
 
 def _nodes(d: int) -> int:
     return 1024 + 32_768 // d
+
+
+def _by_group(copulas: list[Copula], members: list[list[int]], p: Floats) -> list[Floats]:
+    return [
+        np.maximum(copula.at_least(p[group]), FLOOR * by_normal(p[group], copula.loadings))
+        for copula, group in zip(copulas, members, strict=True)
+    ]
+
+
+def _bootstrap(
+    sample: Sample,
+    members: list[list[int]],
+    p: Floats,
+    counts: list[Floats],
+    confidence: float,
+    segments: Ints | None,
+    advance: Advance | None,
+) -> Floats:
+    """The ends for the error of the fit within the groups, whose estimates are `counts`."""
+    z, resampled, normal = normal_quantile(confidence), [], []
+    for done, ranks in enumerate(_resamples(sample, segments), 1):
+        fitted = [conditional_copula(ranks[group], _nodes(len(group)) // 8) for group in members]
+        pairs = list(zip(fitted, members, strict=True))
+        resampled.append(independent_sum([copula.at_least(p[group]) for copula, group in pairs]))
+        normal.append([by_normal(p[group], copula.loadings) for copula, group in pairs])
+        if advance:
+            advance(done, RESAMPLES)
+    reach = WIDENING * z * np.sqrt(resampled).std(axis=0, ddof=1)
+    unfloored = independent_sum([copula_of(sample, group).at_least(p[group]) for group in members])
+    lower = np.maximum(np.sqrt(unfloored) - reach, 0) ** 2
+    # No resample has a residual that the sample lacks, but a share z²/k of all may be unlike those.
+    unseen = z**2 / fitted_rows(sample.n)
+    highest = []
+    for each, count, group in zip(zip(*normal, strict=True), counts, members, strict=True):
+        by_factor = np.quantile(each, (1 + confidence) / 2, axis=0)
+        highest.append(np.maximum(count, np.minimum(by_factor, unseen * _bounds(p[group])[1])))
+    upper = (np.sqrt(independent_sum(counts)) + reach) ** 2
+    return np.array([lower, np.maximum(upper, independent_sum(highest))])
 
 
 def _resamples(sample: Sample, segments: Ints | None) -> Iterator[Ints]:

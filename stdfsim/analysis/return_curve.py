@@ -11,7 +11,7 @@ from stdfsim.analysis.fitted_record import FittedRecord
 from stdfsim.analysis.joint_events import pair_ends
 from stdfsim.arrays import Floats, Mask
 from stdfsim.errors import InputError
-from stdfsim.inference.joint.levels import copula_density, isoline
+from stdfsim.inference.joint.levels import copula_density, isoline, most_likely
 
 EVENTS = ("all", "at_least_one")
 _POINTS = 41
@@ -49,7 +49,7 @@ def return_curve(fitted: FittedRecord, period: Quantity, event: str) -> ReturnCu
         p_ends = np.array([np.minimum(low, p), np.maximum(high, p)])
         ends = list(pair_ends(fitted, fitted.sample, p, p_ends, event).T)
     densities = [_density(each, p[:, j]) for j, each in enumerate(columns)]
-    design = int(np.argmax(copula_density(fitted.sample, p) * densities[0] * densities[1]))
+    design = most_likely(copula_density(fitted.sample, p) * densities[0] * densities[1])
     beyond = _beyond(fitted.table.values, levels * fitted.table.signs, event)
     warnings = list(fitted.tail_warnings())
     if rows > FAR_BEYOND * fitted.n and not beyond.any():

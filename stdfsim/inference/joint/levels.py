@@ -8,6 +8,9 @@ from stdfsim.counting.sample import Sample
 from stdfsim.inference.joint.conditional import conditional_fit, laplace
 from stdfsim.inference.joint.pair import joint_tail
 
+# Twice Silverman's bandwidth for a logistic kernel: finding a mode needs more smoothing.
+_BANDWIDTH = 1.2
+_SMOOTHING = 0.075  # of the length of an isoline
 _HALVINGS = 50
 _MOST_UNEQUAL = (
     100  # the ratio of the two probabilities at the ends of an isoline of "at least one"
@@ -57,7 +60,11 @@ def isoline(pair: Sample, probability: float, points: int, event: str = "all") -
     return at(far)
 
 
-rarities_at = isoline
+def most_likely(density: Floats) -> int:
+    """The place of the mode along an isoline, whose steps would otherwise decide it."""
+    places = np.linspace(0, 1, len(density))
+    weights = np.exp(-(((places[:, None] - places) / _SMOOTHING) ** 2) / 2)
+    return int(np.argmax(weights @ density / weights.sum(axis=1) * (density > 0)))
 
 
 def copula_density(pair: Sample, p: Floats) -> Floats:
@@ -72,9 +79,9 @@ def copula_density(pair: Sample, p: Floats) -> Floats:
         fit = conditional_fit(pair.ranks, j)
         y, residuals = np.maximum(values[j], fit.y[-1]), fit.residuals[:, i]
         scale = y ** fit.b[i]
-        # Silverman's bandwidth, for a logistic kernel, whose tails are those of a Laplace margin.
-        width = max(0.58 * residuals.std() * len(residuals) ** -0.2, 0.01)
+        width = max(_BANDWIDTH * residuals.std() * len(residuals) ** -0.2, 0.01)
         distances = (((values[i] - fit.a[i] * y) / scale)[:, None] - residuals) / width
+        # The logistic kernel has the tails of a Laplace margin.
         kernel = (expit(distances) * expit(-distances)).mean(axis=1) / (width * scale)
         density += expit(values[j] - values[i]) * kernel / np.minimum(p[:, i], 1 - p[:, i])
     return density

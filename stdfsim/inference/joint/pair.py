@@ -1,9 +1,8 @@
 """P(both columns are in their top p₁ and p₂), whether or not their extremes stay dependent."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from stdfsim.arrays import Floats, Ints, as_points
+from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
 from stdfsim.inference.confidence import check_level, normal_quantile, wilson
@@ -15,14 +14,6 @@ from stdfsim.inference.serial import blocks_of
 
 _ROWS_PER_ROOT = 1.3  # The slope is read from m = 1.3·√n rows.
 MANY_ROWS = 100  # With this many past both levels, the estimate is the count at any n.
-
-
-def as_rarities(p: ArrayLike) -> Floats:
-    """One pair of probabilities (2,) or several (points, 2), checked, as (points, 2)."""
-    points = as_points(p, 2, "p")
-    if (points > 1).any():
-        raise InputError("p must hold probabilities, from 0 to 1, such as 0.01 for the top 1%")
-    return points
 
 
 def joint_tail(sample: Sample) -> "JointTail":

@@ -4,7 +4,7 @@ from scipy.stats import multivariate_normal, norm
 
 import stdfsim
 from stdfsim.counting.sample import Sample
-from stdfsim.inference.joint.levels import copula_density, isoline
+from stdfsim.inference.joint.levels import copula_density, isoline, most_likely
 from stdfsim.inference.joint.pair import joint_tail
 
 PAIR = Sample(stdfsim.make_model("gaussian", theta=0.7).sample(20_000, np.random.default_rng(0)))
@@ -24,3 +24,12 @@ def test_the_density_is_near_that_of_the_normal_copula():
     z = norm.isf(p)
     truth = multivariate_normal(cov=[[1, 0.7], [0.7, 1]]).pdf(z) / norm.pdf(z).prod(axis=1)
     assert copula_density(PAIR, p) == pytest.approx(truth, rel=0.3)
+
+
+@pytest.mark.parametrize("event", ["all", "at_least_one"])
+def test_the_design_event_of_an_exchangeable_pair_is_near_the_diagonal(event):
+    for seed in range(4):
+        pair = Sample(stdfsim.make_model("logistic", s=0.6).sample(1000, seed))
+        p = isoline(pair, 1e-4, 41, event)
+        first, second = p[most_likely(copula_density(pair, p) * (p * (1 - p)).prod(axis=1))]
+        assert 0.6 < first / second < 1 / 0.6

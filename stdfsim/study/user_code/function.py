@@ -50,7 +50,7 @@ class UserFunction(ABC):
 
     @abstractmethod
     def place(self, error: BaseException) -> str | None:
-        """The last line of the user's code that the error passed through."""
+        """The last line of the user's code that the error went through."""
 
     def file_digest(self) -> str | None:
         """Of its own file's bytes, by which the oldest stored studies know it."""

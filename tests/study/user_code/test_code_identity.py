@@ -220,11 +220,11 @@ def test_a_module_that_cannot_be_watched_is_warned_of(on_path, tmp_path, inline)
 
 def test_a_model_path_that_is_not_plain_is_warned_of(tmp_path):
     (tmp_path / "shock.py").write_text(
-        "class Law:\n  def sample(self, n, rng): return rng.random((n, 2))\n"
+        "class Mine:\n  def sample(self, n, rng): return rng.random((n, 2))\n"
         "  def stdf(self, x): return x.sum(axis=1)"
     )
-    (tmp_path / "s.yaml").write_text("n: 9\nN: 1\nmodel: {function: ./shock.py:Law}")
-    with pytest.warns(UserWarning, match="line 3: .* other samples than shock.py:Law"):
+    (tmp_path / "s.yaml").write_text("n: 9\nN: 1\nmodel: {function: ./shock.py:Mine}")
+    with pytest.warns(UserWarning, match="line 3: .* other samples than shock.py:Mine"):
         load_study(tmp_path / "s.yaml")
 
 
@@ -306,12 +306,12 @@ def test_the_files_of_one_config_share_a_helper_unless_each_has_its_own(tmp_path
     oracle = "import helpers\ndef f(data, x):\n    return [helpers.latent]"
     files = {
         "helpers.py": "latent = 0",
-        "law.py": "import helpers\nclass Law:\n  def stdf(self, x): return x.sum(axis=1)\n"
+        "model.py": "import helpers\nclass Mine:\n  def stdf(self, x): return x.sum(axis=1)\n"
         "  def sample(self, n, rng):\n    helpers.latent = 7\n    return rng.random((n, 2))",
         "oracle.py": oracle,
         "other/oracle.py": oracle,
         "other/helpers.py": "latent = 3",
-        "s.yaml": "n: 30\nN: 1\nmetrics: point\nmodel: {function: law.py:Law}\nestimators:\n"
+        "s.yaml": "n: 30\nN: 1\nmetrics: point\nmodel: {function: model.py:Mine}\nestimators:\n"
         "- {function: other/oracle.py:f, label: apart}\n- {function: oracle.py:f}",
     }
     (tmp_path / "other").mkdir()

@@ -150,7 +150,7 @@ def test_a_failure_is_explained(function, said, run, monkeypatch, tmp_path):
 
 @pytest.mark.parametrize(("value", "said"), [(0.5, "is 0.5"), (lambda: -1, "is of type method")])
 def test_a_rho_that_is_no_second_order_parameter_is_refused(value, said):
-    class Law:
+    class Mine:
         rho = value
 
         def sample(self, n, rng):
@@ -159,7 +159,7 @@ def test_a_rho_that_is_no_second_order_parameter_is_refused(value, said):
         def stdf(self, x):
             return x.sum(axis=1)
 
-    config = {"model": Law, "n": 200, "N": 1}
+    config = {"model": Mine, "n": 200, "N": 1}
     load_study(config)
     with pytest.raises(stdfsim.InputError, match=f"its rho {said}"):
         load_study(config | {"metrics": "rho"})

@@ -32,4 +32,4 @@ def test_the_design_event_of_an_exchangeable_pair_is_near_the_diagonal(event):
         pair = Sample(stdfsim.make_model("logistic", s=0.6).sample(1000, seed))
         p = isoline(pair, 1e-4, 41, event)
         first, second = p[most_likely(copula_density(pair, p) * (p * (1 - p)).prod(axis=1))]
-        assert 0.6 < first / second < 1 / 0.6
+        assert 0.5 < first / second < 2

@@ -90,6 +90,8 @@ class _Part1(Part):
     def read(self, columns: Sequence[str] | None = None) -> pa.Table:
         """With null for the false intervals."""
         table = super().read(columns)
+        if any(column.type in (pa.float32(), pa.int32()) for column in table.schema):
+            raise damaged(self.path, "a column is of another type")  # there is no hash to tell
         for name in set(_INTERVAL) & set(table.column_names):
             false = pc.is_in(super().read(["estimator"])["estimator"], self._false)
             position = table.column_names.index(name)

@@ -89,6 +89,11 @@ class Manifest(BaseModel):
             all(type(config[key]) is kind for key, kind in types.items())
             and 1 <= config["replicates"] <= MAX_REPLICATES
             and all(list(self.specs(kind)) == list(entries[kind]) != [] for kind in KINDS)
+            and all(
+                isinstance(spec.get("name", spec.get("function")), str)
+                for kind in KINDS
+                for spec in config.get(kind, ())
+            )
             and pairs == [(model, n) for model in entries["models"] for n in sizes]
             and all(
                 name == of_study.get(label) or name.startswith(_OWN)

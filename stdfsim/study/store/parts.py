@@ -113,7 +113,14 @@ class Part:
             raise InputError(f"{self.path}: {error.strerror}") from None
         except MemoryError:
             raise
-        except (pa.ArrowException, OSError, LookupError, ValueError, TypeError) as error:
+        except (
+            pa.ArrowException,
+            OSError,
+            LookupError,
+            ValueError,
+            TypeError,
+            AttributeError,
+        ) as error:
             raise damaged(self.path, " ".join(str(error).split())[:100]) from None
 
     @cached_property

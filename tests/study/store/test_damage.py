@@ -55,6 +55,7 @@ def edit(folder, change):
         lambda m: m["config"]["estimators"].append("auto"),
         lambda m: m["config"]["metrics"][0].update(label="centre"),
         lambda m: m["config"]["models"][0].pop("label"),
+        lambda m: m["config"]["metrics"][0].pop("name"),
         lambda m: m["config"].update(n=[41]),
         lambda m: m["config"].update(replicates=-1),
         lambda m: m["config"].update(replicates=10**15),

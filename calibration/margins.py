@@ -77,18 +77,17 @@ def accuracy() -> None:
 
 def sizes() -> None:
     """At the level that is exceeded once in ten records."""
-    for n, replicates in (40, 100), (100, 100), (10**4, 50), (10**5, 30), (10**6, 20):
+    for n, replicates in (40, 50), (100, 50), (30000, 30), (10**6, 15):
         show(f"independent, {n}", measure(distributions(), n, 0.1 / n, replicates))
     for form in cases.autoregressive, cases.clustered, cases.rounded, cases.mostly_zero:
-        for n in 1000, 15000:
-            show(f"{form.__name__}, {n}", measure(distributions(form), n, 0.1 / n, 25))
+        show(f"{form.__name__}, 5000", measure(distributions(form), 5000, 0.1 / 5000, 25))
 
 
 def hurricanes() -> None:
     """At the 100-year level, from annual maxima, cluster peaks and days."""
     for rows in 40, 400, 14610:
         for ordinary in stats.logistic(), stats.weibull_min(2):
-            found = measure(cases.hurricanes(ordinary, rows), rows, 0.4 / rows, 40)
+            found = measure(cases.hurricanes(ordinary, rows), rows, 0.4 / rows, 20)
             show(f"{ordinary.dist.name}, {rows}", found)
     for size in 0.5, 1, 2:
         show(f"tides, surges of {size}", measure([cases.surges(size)], 14610, 1 / 36525, 100))
@@ -102,7 +101,12 @@ def constants() -> None:
 
     columns = list(cases.columns(cases.TUNING_COLUMNS))
     standard = [cases.independent(*each) for each in cases.TUNING_DISTRIBUTIONS.items()]
-    changes = {"centre": (-0.1, 0.1), "spread": (0.15, 0.35), "persistence": (0, 1)}
+    changes = {
+        "centre": (-0.1, 0.1),
+        "spread": (0.15, 0.35),
+        "degrees": (4,),
+        "persistence": (0, 1),
+    }
     fitters = {"shipped": partial(fit, PRIOR, 10, 253)}
     for name, values in changes.items():
         for value in values:

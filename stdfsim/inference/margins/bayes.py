@@ -94,8 +94,8 @@ class Average:
     """The posterior predictive distribution, with equal weights on the thresholds."""
 
     def __init__(self, column: Column, tops: Sequence[int], prior: Prior = PRIOR) -> None:
-        self.prior = prior.after(column.excesses(max(tops))[2], _inflation(column, max(tops)))
-        self.peaks = [Peaks.of(column, top, self.prior) for top in sorted(tops, reverse=True)]
+        prior = prior.after(column.excesses(max(tops))[2], _inflation(column, max(tops)))
+        self.peaks = [Peaks.of(column, top, prior) for top in sorted(tops, reverse=True)]
         lowest = self.peaks[0]
         self.threshold, self.share = lowest.threshold, lowest.share
         self.step = float(np.median([each.step for each in self.peaks]))

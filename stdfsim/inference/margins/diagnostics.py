@@ -53,11 +53,8 @@ def is_bounded(column: Column, fit: Average) -> bool:
 def most_surprising(column: Column, fit: Average) -> tuple[float, int]:
     """The least p-value of any number of the largest values, and that number."""
     # With more values than these, a slow drift of the shape would be a surprise.
-    enough = [
-        each
-        for each in fit.peaks
-        if each.count >= np.clip(column.n / 16, 50, 1000 * each.inflation)
-    ]
+    wanted = max(column.n / 16, 50)
+    enough = [each for each in fit.peaks if each.count >= min(wanted, 1000 * each.inflation)]
     peaks = enough[-1] if enough else fit.peaks[0]
     counts = [count for count in _SET_APART if 2 * count <= peaks.count]
     excesses, clusters = column.excesses(peaks.count)[2], column.clusters(counts[-1])

@@ -8,7 +8,7 @@ from scipy.stats import genpareto
 import stdfsim
 from stdfsim.inference.margins.maximum_likelihood import Tail, fit_tail, survival_band
 
-REFERENCE = Path(__file__).parents[1] / "reference"
+REFERENCE = Path(__file__).parents[2] / "reference"
 
 
 def test_the_fits_of_the_r_package_evd():

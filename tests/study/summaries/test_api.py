@@ -109,6 +109,15 @@ def test_a_share_of_n_is_followed_across_n_under_its_symbol(of_chi):
     assert next(wide_tables(of_chi)).text().title.startswith("point: ABias of χ")
 
 
+def test_a_joint_event_of_several_columns_names_its_panel(tmp_path_factory):
+    config = {"model": {"name": "logistic", "s": 0.5, "d": 3}, "n": 300, "replicates": 2}
+    config |= {"estimators": ["ring_agg"], "metrics": [{"name": "joint", "p": 0.02}]}
+    plots = list(case_plots(open_study(stored(tmp_path_factory, config)[0]), "joint"))
+    axes = plots[-1].draw().axes
+    assert any("0.02, all" in panel.get_title() for panel in axes)
+    assert axes[0].get_xlabel() == "estimate of the probability"
+
+
 def test_all_that_shows_coverage_says_whose_interval_it_is(of_chi):
     rows = stdfsim.summary(of_chi.stored.folder).dropna(subset="coverage")
     whose = {"empirical": "wald", "ring_agg": "general"}

@@ -121,13 +121,20 @@ def lost_text(shares: set[float]) -> str:
     return f"\n[{span} failed or undefined]"
 
 
+def _point(x: str) -> str:
+    """Coordinates, or else an event such as "0.002, at least 3"."""
+    if "," in x:
+        return f"p = {x}"
+    return f"x = ({', '.join(f'{float(v):.3g}' for v in x.split())})"
+
+
 def title(name: str, cases: Sequence[Case], point_of_curve: bool = False) -> str:
     """The model's name, and whatever all these cases share."""
     first, facts = cases[0], []
     if len({case.table.n for case in cases}) == 1:
         facts.append(f"n = {first.table.n}")
     if first.x and len({case.x for case in cases}) == 1:
-        facts.append(f"x = ({', '.join(f'{float(v):.3g}' for v in first.x.split())})")
+        facts.append(_point(first.x))
     for key in filter(first.has, CURVES if point_of_curve else ()):
         values = {case.chosen[key].iloc[0] for case in cases}
         facts.append(f"{key} = {min(values):.3g}" if len(values) == 1 else f"the middle {key}")

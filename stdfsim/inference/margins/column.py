@@ -19,6 +19,13 @@ class Column:
         self._blocks = blocks
         self._inflations: dict[float, float] = {}
 
+    def mend_ties(self) -> None:
+        """Make values equal that differ only as 0.1 + 0.2 and 0.3 do: sums of rounded values."""
+        values = self.ascending
+        noise = np.minimum(1e-12 * abs(values), 1e-9 * (values[-1] - values[self.n // 2]))
+        first = np.diff(values, prepend=-np.inf) > noise
+        self.ascending = values[first][first.cumsum() - 1]
+
     def threshold(self, top: int) -> float:
         return float(self.ascending[-top - 1])
 
@@ -101,7 +108,8 @@ class Column:
 
     @cached_property
     def _ranks(self) -> Floats:
-        return 1.0 + np.flatnonzero(np.diff(self.ascending, append=np.inf))
+        """For each different value, how many rows have it or less."""
+        return np.flatnonzero(np.diff(self.ascending, append=np.inf)).astype(np.float64) + 1
 
     @cached_property
     def _steps(self) -> tuple[Floats, Floats]:

@@ -25,7 +25,7 @@ def misfits(column: Column, fit: Average) -> Iterator[str]:
     """Each continues "the tail of 'wave' "."""
     if is_bounded(column, fit):
         yield (
-            "seems to end at a hard upper bound, such as a cap or a physical limit; the "
+            "seems to end at a hard bound, such as a cap or a physical limit; the "
             "probabilities of levels near or past that bound are not reliable"
         )
     p_value, count = most_surprising(column, fit)

@@ -45,6 +45,8 @@ class Margin:
         self.values, self.method = np.asarray(values, np.float64), method
         _check(len(self.values), top, method)
         self._column = column = Column(self.values, segments, blocks)
+        if method == "bayes":
+            column.mend_ties()
         single = default_top(column.n) if top is None else int(top)
         several = default_tops(column) if top is None and method == "bayes" else []
         self.tops = several or usable(column, [single])

@@ -20,10 +20,10 @@ class Tail:
 
     def survival(self, levels: Floats | float) -> Floats:
         """P(X > level), for levels at or above the threshold."""
-        excess = (np.asarray(levels) - self.threshold) / self.scale
-        if not self.shape:
-            return self.share * np.exp(-excess)
-        with np.errstate(divide="ignore"):
+        with np.errstate(divide="ignore", over="ignore"):
+            excess = (np.asarray(levels) - self.threshold) / self.scale
+            if not self.shape:
+                return self.share * np.exp(-excess)
             return self.share * np.exp(-np.log1p(np.maximum(self.shape * excess, -1)) / self.shape)
 
     def level(self, p: Floats | float) -> Floats:

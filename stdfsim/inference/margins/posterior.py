@@ -95,7 +95,8 @@ def posterior(
             break
         grid = np.linspace(low, high, 12)
     centre, width = (low + high) / 2, (high - low) / 4
-    steps = np.linspace(*np.arcsinh((np.array([_NEAREST_END, highest]) - centre) / width), _NODES)
+    first, last = np.arcsinh((np.array([_NEAREST_END, highest]) - centre) / width)
+    steps = np.linspace(first, last, _NODES)
     theta, density, rate, order = given_theta(centre + width * np.sinh(steps))
     density += np.log(np.cosh(steps))
     return Posterior(theta / largest, density - log_sum(density), rate / largest, order)

@@ -56,7 +56,7 @@ def test_probabilities_and_levels_agree(name, segments):
     margin, p = Margin(values, segments), np.geomspace(0.9, 1e-9, 200)
     levels = margin.level(p)
     assert np.isfinite(levels).all() and (np.diff(levels) >= 0).all()
-    counted = margin.is_counted(levels) | (levels == values.min())
+    counted = margin.is_counted(levels)
     fitted = levels > np.sort(values)[-max(margin.tops) - 1]
     assert margin.survival(levels[fitted]) == pytest.approx(p[fitted], rel=1e-6)
     assert margin.survival(levels[counted]) == pytest.approx(
@@ -90,6 +90,14 @@ def test_rounding_does_not_bias_the_probability_of_a_recorded_value():
     exact = stats.expon.isf((np.arange(100_000) + 0.5) / 100_000)
     margin = Margin(np.round(exact * 2) / 2)
     assert margin.survival(9) == pytest.approx(np.exp(-9.25), rel=0.1)
+
+
+def test_sums_of_rounded_values_are_rounded_too():
+    tenths = np.random.default_rng(0).poisson(2, (3, 5000))
+    noisy, clean = Margin((0.1 * tenths).sum(axis=0)), Margin(tenths.sum(axis=0) / 10)
+    assert len(np.unique(noisy.values)) > len(np.unique(clean.values))
+    assert noisy.level(1e-5) == pytest.approx(clean.level(1e-5))
+    assert noisy.diagnostics() == []
 
 
 def test_repeating_each_row_adds_no_information():
@@ -143,7 +151,7 @@ def test_hurricanes_among_tides(options):
 
 @pytest.mark.parametrize("name", ["uniform", "capped"])
 def test_a_hard_bound(name):
-    assert "hard upper bound" in Margin(columns()[name]).diagnostics()[0]
+    assert "hard bound" in Margin(columns()[name]).diagnostics()[0]
 
 
 def test_a_change_of_slope_makes_thresholds_disagree():

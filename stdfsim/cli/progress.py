@@ -2,13 +2,12 @@
 
 import sys
 import time
-from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
 
 from stdfsim.cli.terminal import duration, notice
 from stdfsim.study.runner.observer import Observer
-
-if TYPE_CHECKING:
-    from rich.progress import Progress
 
 # Plain lines start this far apart, and thin out to keep a night's log short.
 _LINE_SECONDS = 5.0
@@ -33,9 +32,6 @@ class TerminalProgress(Observer):
         if done:
             notice(f"{study}: {done:,} of {total:,} replicates are stored; going on from there.")
         if sys.stderr.isatty():
-            from rich.console import Console
-            from rich.progress import BarColumn, Progress, TextColumn
-
             name, state = (
                 TextColumn(f"{{task.{f}}}", markup=False) for f in ("description", "fields[state]")
             )

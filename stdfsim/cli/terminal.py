@@ -1,20 +1,16 @@
 """Results go to standard output, and notices to standard error."""
 
 import sys
-from typing import TYPE_CHECKING
 
 from stdfsim.output.escaping import terminal_text
-from stdfsim.output.text_table import terminal_lines
-
-if TYPE_CHECKING:
-    from stdfsim.output.text_table import TextTable
+from stdfsim.output.text_table import TextTable, terminal_lines
 
 
 def notice(text: str) -> None:
     print("\n".join(map(terminal_text, text.split("\n"))), file=sys.stderr, flush=True)
 
 
-def print_table(table: "TextTable") -> None:
+def print_table(table: TextTable) -> None:
     print(terminal_text(table.title), *terminal_lines(table), sep="\n")
     print(f"{table.note}\n" if table.note else "", flush=True)
 

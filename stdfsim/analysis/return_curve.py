@@ -71,6 +71,6 @@ def _density(column: FittedColumn, p: Floats) -> Floats:
 
 def _beyond(values: Floats, levels: Floats, event: str) -> Mask:
     """Both are of upper tails. Past its ends, the curve goes on parallel to the axes."""
-    x, y = levels[::-1].T
+    x, y = levels[np.lexsort((-levels[:, 1], levels[:, 0]))].T
     left, right = (y[0], -np.inf) if event == "all" else (np.inf, y[-1])
     return values[:, 1] > np.interp(values[:, 0], x, y, left, right)

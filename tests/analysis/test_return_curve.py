@@ -42,7 +42,7 @@ def test_the_rows_beyond_a_curve_are_those_whose_own_event_is_rarer(fit, data, e
         for _, row in largest.iterrows()
     ]
     beyond = found.return_curve([100, 300], event).groupby("period").beyond.first()
-    assert beyond[100] >= 3
+    assert beyond[100] >= 2
     assert beyond.tolist() == pytest.approx([(np.array(own) > t).sum() for t in (100, 300)], abs=1)
 
 

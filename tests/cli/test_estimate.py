@@ -1,6 +1,8 @@
+import io
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import stdfsim
@@ -54,6 +56,10 @@ def test_the_wavesurge_data(cli):
     [
         ([], "give one FILE"),
         (["storms.csv", "--top", "50"], "without --exceed"),
+        (["storms.csv", "--simulate", "10", "--out", "storms.csv"], "would replace the data"),
+        (["storms.csv", "--simulate", "1e9", "--out", "x.csv"], "--simulate: 1,000,000,000 rows"),
+        (["storms.csv", "--plot", "x/p.png"], "no folder"),
+        (["storms.csv", "--plot", "p.jpg"], "should end in .png"),
         (["storms.csv", "--columns", "date,wave"], "row 3, column 'date'"),
     ],
 )
@@ -61,3 +67,38 @@ def test_bad_input_exits_with_2(cli, storms, arguments, cause):
     done = cli("estimate", *arguments, status=2)
     assert cause in done.stderr
     assert done.stdout == ""
+
+
+def test_every_door_gives_the_same_numbers_and_warnings(cli, tmp_path):
+    values = stdfsim.make_model("gaussian", theta=0.5, d=3).sample(3000, 0).round(4)
+    days = pd.date_range("2001-01-01", periods=3000, name="day")
+    frame = pd.DataFrame(values, days, ["a", "=b", "c"])
+    frame.iloc[:200, 2] = np.nan
+    frame.to_csv(tmp_path / "days.csv")
+    asked = "--decluster 3d --lower c --return-levels 10 --return-levels 100 --exceed a=100y,c=1%,=b=2"
+    asked += " --at-least 2 --within 50y --given a=1% --simulate 20y --seed 7 --out long.csv"
+    done = cli("estimate", "days.csv", *asked.split(), "--format", "json")
+    printed = json.loads(done.stdout)
+    assert "Warning: the data look close to asymptotic independence" in done.stderr
+
+    options = {"decluster": "3d", "lower": "c", "return_levels": [10, 100], "given": {"a": "1%"}}
+    options |= {"exceed": {"a": "100y", "c": "1%", "=b": 2}, "at_least": 2, "within": "50y"}
+    for source in (tmp_path / "days.csv", frame, frame.reset_index()):
+        with pytest.warns(stdfsim.DataWarning) as caught:
+            fit = stdfsim.fit(source, **options)
+            found = fit.to_dict()
+        assert found | {"notes": None} == printed | {"notes": None}
+        assert sorted(str(each.message) for each in caught) == sorted(printed["warnings"])
+        assert {each.filename for each in caught} == {__file__}
+    written = pd.read_csv(tmp_path / "long.csv")
+    assert list(written) == ["a", "'=b", "c"]
+    np.testing.assert_allclose(written, fit.simulate(years=20, rng=7), rtol=1e-12)
+
+
+def test_csv_is_the_summary_and_a_long_record_may_be_parquet(cli, storms, tmp_path):
+    np.savetxt(tmp_path / "one.txt", storms[0][:, 0])
+    done = cli("estimate", "one.txt", "--format", "csv", "--simulate", "700", "--out", "s.parquet")
+    printed, expected = pd.read_csv(io.StringIO(done.stdout)), stdfsim.fit(storms[0][:, 0]).summary()
+    assert printed.quantity.tolist() == expected.quantity.tolist()
+    np.testing.assert_allclose(printed[["value", "upper"]], expected[["value", "upper"]])
+    assert pd.read_parquet(tmp_path / "s.parquet").shape == (700, 1)

@@ -24,7 +24,9 @@ def test_a_notebook_has_the_commands_numbers(cli, tmp_path):
         outputs = []
         reply = client.execute_interactive(code, timeout=250, output_hook=outputs.append)
         assert reply["content"]["status"] == "ok", reply["content"]
-        return {key: value for each in outputs for key, value in each["content"].get("data", {}).items()}
+        return {
+            key: value for each in outputs for key, value in each["content"].get("data", {}).items()
+        }
 
     try:
         page = shown(READ)["text/html"]

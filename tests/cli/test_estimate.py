@@ -75,7 +75,9 @@ def test_every_door_gives_the_same_numbers_and_warnings(cli, tmp_path):
     frame = pd.DataFrame(values, days, ["a", "=b", "c"])
     frame.iloc[:200, 2] = np.nan
     frame.to_csv(tmp_path / "days.csv")
-    asked = "--decluster 3d --lower c --return-levels 10 --return-levels 100 --exceed a=100y,c=1%,=b=2"
+    asked = (
+        "--decluster 3d --lower c --return-levels 10 --return-levels 100 --exceed a=100y,c=1%,=b=2"
+    )
     asked += " --at-least 2 --within 50y --given a=1% --simulate 20y --seed 7 --out long.csv"
     done = cli("estimate", "days.csv", *asked.split(), "--format", "json")
     printed = json.loads(done.stdout)
@@ -98,7 +100,10 @@ def test_every_door_gives_the_same_numbers_and_warnings(cli, tmp_path):
 def test_csv_is_the_summary_and_a_long_record_may_be_parquet(cli, storms, tmp_path):
     np.savetxt(tmp_path / "one.txt", storms[0][:, 0])
     done = cli("estimate", "one.txt", "--format", "csv", "--simulate", "700", "--out", "s.parquet")
-    printed, expected = pd.read_csv(io.StringIO(done.stdout)), stdfsim.fit(storms[0][:, 0]).summary()
+    printed, expected = (
+        pd.read_csv(io.StringIO(done.stdout)),
+        stdfsim.fit(storms[0][:, 0]).summary(),
+    )
     assert printed.quantity.tolist() == expected.quantity.tolist()
     np.testing.assert_allclose(printed[["value", "upper"]], expected[["value", "upper"]])
     assert pd.read_parquet(tmp_path / "s.parquet").shape == (700, 1)

@@ -42,7 +42,12 @@ def test_ties_name_their_column(function):
 @every_function
 @pytest.mark.parametrize(
     "index",
-    [lambda days: days, pd.DatetimeIndex.to_period, lambda days: days.date, lambda days: days.astype(str)],
+    [
+        lambda days: days,
+        pd.DatetimeIndex.to_period,
+        lambda days: days.date,
+        lambda days: days.astype(str),
+    ],
 )
 def test_a_dated_frame_points_to_fit(function, index):
     frame = pd.DataFrame(DEPENDENT, index(pd.date_range("2001-01-01", periods=1000)))

@@ -51,8 +51,6 @@ def assert_printed(shown, printed):
 
 def pictures_of(page):
     """Those that the page's own examples draw."""
-    if page.parent.name != "tutorials":
-        return []
     return re.findall(r"\]\(\.\./figures/([\w.-]+)\)", page.read_text())
 
 

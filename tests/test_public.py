@@ -41,7 +41,6 @@ SIGNATURES = {
     "Model.stdf": "self, x",
     "Model.second_order": "self, x",
     "Model.joint_survival": "self, p",
-    "Model.failure_probability": "self, levels",
 }
 FLAGS = {
     "run": "out jobs replicates seed overwrite update retry shard scheduler dry-run",

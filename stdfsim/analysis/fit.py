@@ -140,8 +140,8 @@ class Fit:
         --------
         >>> import stdfsim
         >>> fit = stdfsim.fit(stdfsim.make_model("logistic", s=0.5).sample(2000, 1))
-        >>> fit.stdf([1, 1]).value.round(1).item()
-        1.4
+        >>> fit.stdf([1, 1]).value.item()  # The truth is √2.
+        1.4...
         """
         fitted = self._fitted
         fitted.require_columns("L")
@@ -177,8 +177,8 @@ class Fit:
         --------
         >>> import stdfsim
         >>> fit = stdfsim.fit(stdfsim.make_model("logistic", s=0.5).sample(2000, 1))
-        >>> fit.chi([0.01, 0.001]).value.round(1).tolist()
-        [0.6, 0.6]
+        >>> fit.chi([0.01, 0.001]).eval("lower < 0.59 < upper").tolist()  # the truth
+        [True, True]
         """
         fitted, rows = self._fitted, []
         fitted.require_columns("χ")

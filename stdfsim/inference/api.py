@@ -52,8 +52,8 @@ def estimate(data: ArrayLike, x: ArrayLike, estimator: str = "ring_agg", **setti
     --------
     >>> import stdfsim
     >>> data = stdfsim.make_model("logistic", s=0.5).sample(2000, 1)
-    >>> stdfsim.estimate(data, [1, 1]).round(1)
-    array([1.4])
+    >>> stdfsim.estimate(data, [1, 1]).round(2)  # The truth is √2.
+    array([1.4...])
     """
     sample, _ = _sample_of(data)
     built, points = _estimator(sample, x, estimator, settings, None)
@@ -141,8 +141,8 @@ def joint_probability(
     >>> import stdfsim
     >>> data = stdfsim.make_model("logistic", s=0.5, d=3).sample(2000, 1)
     >>> value, lower, upper = stdfsim.joint_probability(data, [0.002] * 3, at_least=2)
-    >>> value.round(3)
-    array([0.002])
+    >>> bool(lower < 0.0016 < upper)  # the truth
+    True
     """
     sample, segments = _sample_of(data, series)
     points, count = as_points(p, sample.d, "p"), sample.d if at_least is None else at_least

@@ -51,7 +51,7 @@ def assert_printed(shown, printed):
 
 def pictures_of(page):
     """Those that the page's own examples draw."""
-    return re.findall(r"\]\(\.\./figures/([\w.-]+)\)", page.read_text())
+    return re.findall(r"\]\((?:\.\.|docs)/figures/([\w.-]+)\)", page.read_text())
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
 """The answer for a person to read: what was asked for comes first."""
 
-from collections.abc import Iterator, Sequence
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
-from math import floor, log10
 
 from stdfsim.analysis.answer import Answer
 from stdfsim.analysis.conditional import Conditional
@@ -20,7 +20,7 @@ from stdfsim.output.text_table import percent as share
 from stdfsim.spelling import option
 
 _CURVE_ROWS = 8  # JSON and CSV have every point.
-_WIDTH = 100  # characters, for the matrix of χ
+_WIDTH = 100  # characters
 _STRONGEST = 10
 
 Part = TextTable | str
@@ -42,7 +42,9 @@ def parts(answer: Answer) -> Iterator[Part]:
         yield _dependence(fitted, dependence)
         if fitted.d > 2:
             yield from _structure(fitted, dependence)
-        yield sentence(fitted, dependence)
+        text = sentence(fitted, dependence)
+        # The sentence on a pair holds its names, which stay on one line to search for.
+        yield textwrap.fill(text, _WIDTH) if fitted.d > 2 else text
 
 
 def _table(
@@ -60,7 +62,7 @@ def _data(fitted: FittedRecord) -> TextTable:
     ties = "; ties broken at random" if fitted.d > 1 and fitted.sample.tied else ""
     clusters = " clusters" if timeline.clusters else ""
     rows = [
-        ["Columns", ", ".join(names)],
+        *_listing("Columns", names),
         ["Rows", f"{fitted.n:,}{clusters} used, {table.rows_dropped:,} dropped{ties}"],
     ]
     if timeline.years and fitted.per_year:
@@ -74,10 +76,10 @@ def _return_levels(fitted: FittedRecord, found: ReturnLevels) -> TextTable:
     rows = []
     for column, own in groupby(found.levels, lambda each: each.column):
         name = column.name + " (lower tail)" * (column.sign < 0)
-        record = _level(column, column.sign * column.margin.values.max())
+        record = column.written(column.sign * column.margin.values.max())
         for _, period, level in own:
-            ends = " to ".join(_level(column, end) for end in level[1:] if end is not None)
-            rows.append([name, fitted.period(period), _level(column, level.value), ends, record])
+            ends = " to ".join(column.written(end) for end in level[1:] if end is not None)
+            rows.append([name, fitted.period(period), column.written(level.value), ends, record])
             name = record = ""
     return _table("", ["", "return period", "return level", _interval(fitted), "record"], rows)
 
@@ -130,14 +132,14 @@ def _curve(fitted: FittedRecord, curve: ReturnCurve) -> TextTable:
     count = len(curve.levels)
     rows = [
         [
-            *map(_level, curve.columns, curve.levels[i]),
+            *map(FittedColumn.written, curve.columns, curve.levels[i]),
             _periods(Event(curve.probabilities[i], 0, fitted.per_year)),
             "the most likely design event" * (i == curve.design),
         ]
         for i in sorted({*range(0, count, count // _CURVE_ROWS), curve.design})
     ]
     header = [
-        *(column.event() for column in curve.columns),
+        *(column.heading for column in curve.columns),
         f"{_interval(fitted)} of the period",
         "",
     ]
@@ -238,9 +240,20 @@ def _structure(fitted: FittedRecord, dependence: Dependence) -> Iterator[Part]:
     if len(dependence.groups) == 1:
         yield "All columns are in one group: none is independent of all the others."
     else:
-        rows = [[f"group {i}", ", ".join(group)] for i, group in enumerate(together, 1)]
-        rows += [["each alone", ", ".join(alone)]] * bool(alone)
+        rows = [row for i, each in enumerate(together, 1) for row in _listing(f"group {i}", each)]
+        rows += _listing("each alone", alone)
         yield _table("Groups, with no sign of dependence between them", [], rows)
+
+
+def _listing(title: str, names: Iterable[str]) -> list[list[str]]:
+    """Rows that fit the terminal, and split no name."""
+    lines: list[str] = []
+    for name in names:
+        if lines and len(lines[-1]) + len(name) < _WIDTH - 20:
+            lines[-1] += f", {name}"
+        else:
+            lines[-1:] = [*(f"{line}," for line in lines[-1:]), name]
+    return [[title * (i == 0), line] for i, line in enumerate(lines)]
 
 
 def _at(found: AtPoint) -> str:
@@ -258,15 +271,7 @@ def _ends(estimate: Estimate, form: str) -> str:
 
 def _shares(estimate: Estimate) -> tuple[str, str]:
     value, *ends = (share(min(p, 0.999)) for p in estimate if p is not None)
-    return value, " to ".join(ends)
-
-
-def _level(column: FittedColumn, level: float) -> str:
-    """With the digits that the tail's scale makes meaningful, whatever the column's datum."""
-    decimals = 1 - floor(log10(column.margin.central.scale))
-    if abs(level) >= 1e12 or decimals > 8:
-        return f"{level:.4g}"
-    return f"{round(level, decimals) + 0.0:,.{max(decimals, 0)}f}"
+    return value, " to ".join(dict.fromkeys(ends))
 
 
 def _rounded(number: float, digits: int = 3) -> str:

@@ -46,10 +46,7 @@ class Event:
 class MarginalEvent(Event):
     column: FittedColumn
     level: float
-
-    @property
-    def name(self) -> str:
-        return self.column.event(self.level)
+    name: str
 
     @property
     def counted(self) -> bool:
@@ -136,9 +133,9 @@ def marginal_event(fitted: FittedRecord, j: int, given: Quantity) -> MarginalEve
     if not np.isfinite(level):
         raise InputError(f"the level of the top {given.number:g}% is past all numbers")
     probability = column.probability(level, fitted.confidence)
-    return MarginalEvent(
-        probability, int(column.exceeds(level).sum()), column.per_year, column, level
-    )
+    name = f"{column.heading} {column.written(level) if given.unit else f'{level:.10g}'}"
+    observed = int(column.exceeds(level).sum())
+    return MarginalEvent(probability, observed, column.per_year, column, level, name)
 
 
 def about_levels(margins: list[MarginalEvent]) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import floor, log10
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -92,10 +93,16 @@ class FittedColumn:
         """Of its record: in years where there are times, and else in rows."""
         return len(self.margin.values) / self.own_rows / (self.per_year or 1)
 
-    def event(self, level: float | None = None) -> str:
-        digits = 10 if level is None or len(f"{level:.10g}") < 11 else 6  # all of a typed level
-        written = "" if level is None else f" {level:.{digits}g}"
-        return f"{self.name} {'<' if self.sign < 0 else '>'}{written}"
+    @property
+    def heading(self) -> str:
+        return f"{self.name} {'<' if self.sign < 0 else '>'}"
+
+    def written(self, level: float) -> str:
+        """With the digits that the tail's scale makes meaningful, whatever the column's datum."""
+        decimals = 1 - floor(log10(self.margin.central.scale))
+        if abs(level) >= 1e12 or decimals > 8:
+            return f"{level:.4g}"
+        return f"{round(level, decimals) + 0.0:,.{max(decimals, 0)}f}"
 
     @cached_property
     def warnings(self) -> list[str]:

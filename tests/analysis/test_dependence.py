@@ -70,7 +70,7 @@ def test_many_columns_show_their_groups_and_strongest_pairs(fit):
     first, second, chi, *_ = text.split("The strongest pairs")[1].splitlines()[2].split()
     pair = found.data[[first, second]]
     assert float(chi) == round(2 - stdfsim.estimate(pair, [1, 1]).item(), 3)
-    assert max(len(line) for line in text.splitlines()[:-1]) <= 100
+    assert max(len(line) for line in text.splitlines()) <= 100
 
 
 @pytest.mark.parametrize(

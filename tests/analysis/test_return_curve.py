@@ -57,8 +57,8 @@ def test_every_period_is_in_every_format(fit, data):
     levels = [point["levels"] for point in document["return_curves"][0]["points"]]
     assert [list(map(float, x.split("|"))) for x in rows.x[rows.value == 1 / 2000]] == levels
     lines = found.plot("return_curves").axes[0].lines
-    assert lines[0].get_xydata().tolist() == levels
-    assert lines[1].get_xydata().tolist() == [document["return_curves"][0]["design"]]
+    assert lines[2].get_xydata().tolist() == levels
+    assert lines[3].get_xydata().tolist() == [document["return_curves"][0]["design"]]
     assert "once in 100 years" in str(found) and "once in 10 years" in str(found)
 
 

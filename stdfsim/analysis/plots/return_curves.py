@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from matplotlib.axes import Axes
 
 from stdfsim.analysis.fitted_record import FittedRecord
@@ -15,11 +14,12 @@ _COLOURS = [COLOURS[name] for name in ("ring_agg", "auto", "ring_aggc", "tilde_a
 
 def draw_curves(axes: Axes, fitted: FittedRecord, curves: Sequence[ReturnCurve]) -> None:
     values = fitted.table.values
-    beyond = np.flatnonzero(max(curves, key=lambda curve: curve.period).beyond)
-    rows = np.union1d(thinned(values)[0], beyond[: len(values) // 10])
+    rows = thinned(values)[0]
     scatter(axes, *(values[rows] * fitted.table.signs).T)
-    for i, curve in enumerate(curves):
+    for i, curve in enumerate(sorted(curves, key=lambda curve: curve.period)):
         colour, line = _COLOURS[i % len(_COLOURS)], LINES[i % len(LINES)]
+        beyond = (values[curve.beyond] * fitted.table.signs).T
+        axes.scatter(*beyond, s=14, color=colour, linewidths=0, rasterized=True)
         text = f"{fitted.period(curve.period)}: {curve.beyond.sum():,} beyond"
         axes.plot(*curve.levels.T, color=colour, linestyle=line, linewidth=2, label=text)
         axes.plot(

@@ -67,7 +67,8 @@ def _data(fitted: FittedRecord) -> TextTable:
     ]
     if timeline.years and fitted.per_year:
         span = "{} to {}; ".format(*timeline.span).replace("T", " ") if timeline.span else ""
-        rate = f"{_rounded(fitted.per_year)} {fitted.unit} a year"
+        count = _rounded(fitted.per_year)
+        rate = f"{count} {fitted.unit.removesuffix('s' * (count == '1'))} a year"
         rows.append(["Time", f"{span}{_rounded(timeline.years)} years observed, {rate}"])
     return _table("", [], rows)
 
@@ -76,7 +77,7 @@ def _return_levels(fitted: FittedRecord, found: ReturnLevels) -> TextTable:
     rows = []
     for column, own in groupby(found.levels, lambda each: each.column):
         name = column.name + " (lower tail)" * (column.sign < 0)
-        record = column.written(column.sign * column.margin.values.max())
+        record = f"{column.sign * column.margin.values.max() + 0.0:,.6g}"
         for _, period, level in own:
             ends = " to ".join(column.written(end) for end in level[1:] if end is not None)
             rows.append([name, fitted.period(period), column.written(level.value), ends, record])
@@ -177,7 +178,10 @@ def _tail_notes(answer: Answer) -> Iterator[str]:
         span = f"{min(tops):,}" + f" to {max(tops):,}" * (max(tops) > min(tops))
         averaged = "scale, shape and threshold" if fitted.top is None else "scale and shape"
         how = "by maximum likelihood" if fitted.tail_fit == "mle" else f"averaged over {averaged}"
-        yield f"Generalised Pareto tails are fitted to the {span} most extreme values, {how}."
+        tails = (
+            "Generalised Pareto tails are" if len(columns) > 1 else "A generalised Pareto tail is"
+        )
+        yield f"{tails} fitted to the {span} most extreme values, {how}."
     own = [column for column in columns if len(column.margin.values) != fitted.n]
     if own:
         lengths = [f"{each.name} {len(each.margin.values):,}" for each in own]

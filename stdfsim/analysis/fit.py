@@ -438,7 +438,7 @@ class Fit:
 
     def _simulated(self, rows: int, rng: Any) -> Iterator[Floats]:
         generator = as_generator(rng)
-        self._warn([*self._about_joint_events(), *self._fitted.tail_warnings()])
+        self._warn([*self._about_joint_events(), *simulation.warnings(self._fitted, rows)])
         return simulation.pieces(self._fitted, rows, generator)
 
     def _about_joint_events(self) -> list[str]:

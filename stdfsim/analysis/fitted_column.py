@@ -98,8 +98,9 @@ class FittedColumn:
         return f"{self.name} {'<' if self.sign < 0 else '>'}"
 
     def written(self, level: float) -> str:
-        """With the digits that the tail's scale makes meaningful, whatever the column's datum."""
-        decimals = 1 - floor(log10(self.margin.central.scale))
+        """With three digits, or more where a high datum would hide the tail's scale."""
+        scale = self.margin.central.scale
+        decimals = max(1 - floor(log10(scale)), 2 - floor(log10(max(abs(level), scale))))
         if abs(level) >= 1e12 or decimals > 8:
             return f"{level:.4g}"
         return f"{round(level, decimals) + 0.0:,.{max(decimals, 0)}f}"

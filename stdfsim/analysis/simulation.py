@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 
+from stdfsim.analysis.exceedance import FAR_BEYOND
 from stdfsim.analysis.fitted_column import Quantity
 from stdfsim.analysis.fitted_record import FittedRecord
 from stdfsim.arrays import Floats
@@ -32,6 +33,16 @@ def rows_of(fitted: FittedRecord, length: Quantity, most: int) -> int:
             f"{rows:,.0f} rows of {fitted.d} columns are past the limit of {most:,} values"
         )
     return round(rows)
+
+
+def warnings(fitted: FittedRecord, rows: int) -> Iterator[str]:
+    yield from fitted.tail_warnings()
+    if rows > FAR_BEYOND * fitted.n:
+        yield (
+            f"the synthetic record is over {FAR_BEYOND} times as long as the data, so its very "
+            "largest values are very uncertain, and tend to be too large; use quantiles that many "
+            "of its rows exceed"
+        )
 
 
 def pieces(fitted: FittedRecord, rows: int, rng: np.random.Generator) -> Iterator[Floats]:

@@ -1,4 +1,4 @@
-"""From files to the rows that can be treated as a sample."""
+"""From files or a DataFrame to the rows that can be treated as a sample."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -7,30 +7,31 @@ from functools import cache, partial
 import numpy as np
 import pyarrow as pa
 
-from stdfsim.arrays import Floats
-from stdfsim.data.series.clock import Clock, check_time_names, clock_of
+from stdfsim.arrays import Ints
+from stdfsim.data.series.aligning import aligned, finer_readings, lags_of
+from stdfsim.data.series.clock import Clock
 from stdfsim.data.series.dates import written
-from stdfsim.data.series.declustering import (
-    Clusters,
-    clustering_of,
-    extreme,
-    find_clusters,
-    suggested_gap,
-)
 from stdfsim.data.series.diagnostics import diagnostics
-from stdfsim.data.series.joining import join, told_apart
-from stdfsim.data.series.options import DAY, RecordOptions, parse_gap
-from stdfsim.data.series.ordering import Series, in_order, looks_sorted, stacked, usual_step
+from stdfsim.data.series.joining import join
+from stdfsim.data.series.lags import misalignment
+from stdfsim.data.series.options import RecordOptions
+from stdfsim.data.series.ordering import Series, in_order, looks_sorted
+from stdfsim.data.series.pivoting import pivoted
+from stdfsim.data.series.preparing import (
+    clusters_of,
+    describe_order,
+    doubt_of_years,
+    prepared,
+    years_of,
+)
+from stdfsim.data.series.splitting import series_of
 from stdfsim.data.series.timeline import Timeline
-from stdfsim.data.series.transforms import transformed
-from stdfsim.data.series.years import in_months, share_of_year, years_covered
 from stdfsim.data.sources import Source, is_dated, open_sources
 from stdfsim.data.tables.cells import Body, Notices
 from stdfsim.data.tables.checks import check_varying, suspected_copies
 from stdfsim.data.tables.limits import MIN_ROWS
 from stdfsim.data.tables.options import about
 from stdfsim.data.tables.table import Columns, Table, complete_rows, read_columns
-from stdfsim.errors import InputError
 
 __all__ = ["Record", "Source", "is_dated", "read_record", "record_of"]
 
@@ -82,172 +83,105 @@ def record_of(
     fewest_columns: int = 2,
 ) -> Record:
     """It empties `bodies`, whose cells can take far more memory than their numbers."""
-    bodies[:], clocks, timed = _with_clocks(bodies, options)
-    columns = read_columns(bodies, options, fewest_columns)
+    bodies[:], clocks = zip(*series_of(bodies, options), strict=True)
+    if options.pivot:
+        columns, own = pivoted(bodies, clocks, options, fewest_columns)
+    else:
+        columns, own = read_columns(bodies, options, fewest_columns), list(clocks)
+    # A file takes part in a join even if none of its columns is used.
+    unused = [
+        clock
+        for at, (body, clock) in enumerate(zip(bodies, clocks, strict=True))
+        if at not in columns.bodies and clock.source == body.source
+        if len(columns.names) > 1 and not (options.pivot or options.resample or options.lag)
+    ]
     bodies.clear()
     pa.default_memory_pool().release_unused()  # or Arrow keeps what the cells took
-    record = _record(columns, clocks, timed, options, reorder, as_series)
-    if len(columns.names) == 1:
-        silent = replace(record.table, notices=(), warnings=())
-        return replace(record, _alone=Record(silent, record.timeline).alone)
-    return replace(record, _alone=cache(partial(_alone, columns, clocks, timed, options, reorder)))
+
+    columns, own = aligned(columns, own, options)
+    record = _record(columns, [*own, *unused], options, reorder, as_series, MIN_ROWS)
+    return replace(record, _alone=cache(partial(_alone, columns, own, options, reorder)))
 
 
 def _alone(
-    columns: Columns,
-    clocks: Sequence[Clock],
-    timed: bool,
-    options: RecordOptions,
-    reorder: bool,
-    j: int,
+    columns: Columns, clocks: Sequence[Clock], options: RecordOptions, reorder: bool, j: int
 ) -> Record:
     one = replace(
         columns,
         names=(columns.names[j],),
         values=(columns.values[j],),
-        bodies=(0,),
         positions=(columns.positions[j],),
         lower=tuple(name for name in columns.lower if name == columns.names[j]),
     )
-    record = _record(one, [clocks[columns.bodies[j]]], timed, options, reorder, as_series=False)
+    # The joint record had enough clusters, so a column's own are not refused for a few less.
+    record = _record(one, [clocks[j]], options, reorder, as_series=False, fewest_rows=2)
     return replace(record, table=replace(record.table, notices=(), warnings=()))
+
+
+def _table(columns: Columns, clocks: Sequence[Clock]) -> tuple[Table, Ints, Clock]:
+    """The complete rows, their indices among the rows of all columns, and the times of those."""
+    notices = Notices(columns.notices, columns.notices.warnings)
+    lined_up, distinct = replace(columns, notices=notices), list(dict.fromkeys(clocks))
+    clock, rows = clocks[0], [each.rows for each in clocks]
+    if len(distinct) > 1:
+        clock, where = join(distinct, notices)
+        own = [where[distinct.index(each)] for each in clocks]
+        rows = [numbers[at] for numbers, at in zip(rows, own, strict=True)]
+        values = tuple(column[at] for column, at in zip(columns.values, own, strict=False))
+        lined_up = replace(lined_up, values=values)
+    clock = clock.by_day()
+    when = (lambda row: written(float(clock.times[row]))) if clock.dated else None
+    return *complete_rows(lined_up, rows, when), clock
 
 
 def _record(
     columns: Columns,
     clocks: Sequence[Clock],
-    timed: bool,
     options: RecordOptions,
     reorder: bool,
     as_series: bool,
+    fewest_rows: int,
 ) -> Record:
-    columns = replace(columns, notices=Notices(columns.notices, columns.notices.warnings))
-    clock, rows = clocks[0], [clocks[each].rows for each in columns.bodies]
-    if len(clocks) > 1:
-        times, at = join(clocks, columns.notices)
-        clock = replace(clock, times=times, dated=all(each.dated for each in clocks))
-        own = [at[each] for each in columns.bodies]
-        rows = [each[where] for each, where in zip(rows, own, strict=True)]
-        values = tuple(each[where] for each, where in zip(columns.values, own, strict=True))
-        columns = replace(columns, values=values)
-    times = clock.times
-    table, kept = complete_rows(
-        columns, rows, (lambda i: written(times[i])) if clock.dated else None
-    )
-
+    table, kept, clock = _table(columns, clocks)
     notices = Notices(table.notices, table.warnings)
-    ordered = bool(timed or options.by_rows or options.needs_order)
-    series = in_order(table.values, kept, times, clock.dated)
     of_order = notices if as_series else Notices()
-    _describe_order(series, clock if timed else None, options, of_order)
+    ordered = bool(clock.found or options.by_rows or options.needs_order)
+    days = clock.days if clock.zone or clock.day_ends.any() else None
+    complete = in_order(table.values, kept, clock.times, clock.dated, days)
+    if clock.found:
+        describe_order(complete, clock, table, of_order)
+    elif options.needs_order and not options.by_rows:
+        of_order.append("no times were found, so the rows are taken to be in time order")
+
     with about(table.source):
-        series = _prepared(series, table, options, notices)
-        clusters = _clusters(series, options.decluster, notices) if options.decluster else None
+        series = prepared(complete, table, options, fewest_rows, notices)
+        gap = options.decluster
+        clusters = clusters_of(series, gap, fewest_rows, notices) if gap else None
         used = replace(series.take(clusters.peaks), values=clusters.values) if clusters else series
         if options.needs_order:
-            check_varying(used.values, table.columns)
-    observed = clusters.rows_spanned if clusters else len(series.values)
-    years = _years(times if series.dated else None, observed, options, of_order)
+            check_varying(used.values, table.columns, columns.fewest)
+    years = years_of(complete, series, clusters, options, of_order)
 
-    if len(table.columns) > 1:
+    several = len(table.columns) > 1
+    if several and clock.dated:
+        notices.warn(*finer_readings(columns, clocks, complete.clock))
+    if years and not options.per_year:
+        of_order.warn(*doubt_of_years(complete.clock, clock.times, years))
+    if several and _may_be_copies(used):
         notices.warn(*suspected_copies(used.values))
-    if clusters:
-        used = replace(used, longest_step=np.inf)
     if as_series and (ordered or not looks_sorted(used.values * table.signs)):
-        notices.warn(*diagnostics(used, table.columns, options, ordered))
+        # A lag that is short beside the clusters leaves their extremes together.
+        harmless = clusters.gap.size / 3 if clusters and not clusters.gap.in_rows else 0
+        notices.warn(*misalignment(series, table.columns, lags_of(columns, options), harmless))
+        unbroken = replace(used, longest_step=np.inf) if clusters else used
+        notices.warn(*diagnostics(unbroken, table.columns, options, ordered))
     if reorder or options.needs_order or options.time or options.dates:
         table = replace(table, values=used.values)
     table = replace(table, notices=tuple(notices), warnings=tuple(notices.warnings))
     return Record(table, Timeline(series if ordered else None, clusters, years))
 
 
-def _with_clocks(
-    bodies: list[Body], options: RecordOptions
-) -> tuple[list[Body], list[Clock], bool]:
-    """Rows without times are counted, and the last answer is then False."""
-    if len(bodies) > 1:
-        check_time_names(bodies, options)
-    timed = [clock_of(body, options, joining=len(bodies) > 1) for body in bodies]
-    bodies, clocks = [body for body, _ in timed], [clock for _, clock in timed if clock]
-    if not clocks:
-        rows = bodies[0].rows
-        return bodies, [Clock(np.arange(len(rows), dtype=float), False, rows, "")], False
-    return told_apart(bodies) if len(bodies) > 1 else bodies, clocks, True
-
-
-def _describe_order(
-    series: Series, clock: Clock | None, options: RecordOptions, notices: Notices
-) -> None:
-    if not clock:
-        if options.needs_order and not options.by_rows:
-            notices.append("no times were found, so the rows are taken to be in time order")
-        return
-    if (np.diff(clock.times) < 0).any():
-        notices.append("the file is not in time order, so the rows are sorted")
-    if repeats := int((np.diff(series.clock) == 0).sum()):
-        notices.append(
-            f"the time repeats in {repeats:,} of {len(series.clock):,} rows; all are used"
-        )
-        # Where only the month or the year is given, rows share it as a matter of course.
-        finely = series.dated and usual_step(series.clock) < 28 * DAY
-        if finely and (layers := stacked(np.sort(clock.times))) > 1:
-            notices.warn(
-                f"nearly every time comes {layers} times; if the file stacks several series, keep "
-                "one, since storms and periods in years count the rows of all"
-            )
-    if gaps := len(series.segments) - 1:
-        notices.append(f"the record has {gaps:,} long gap{'s' * (gaps > 1)}")
-
-
-def _prepared(series: Series, table: Table, options: RecordOptions, notices: Notices) -> Series:
-    if (options.months or options.transform == "anomalies") and usual_step(
-        series.clock
-    ) > 360 * DAY:
-        raise InputError(f"{options.needs_dates} needs months, and the times tell only the year")
-    if options.transform:
-        as_in_file = replace(series, values=series.values * table.signs)
-        series = transformed(as_in_file, options.transform, table.columns, notices)
-        series = replace(series, values=series.values * table.signs + 0.0)
-        _require_rows(len(series.values), "rows remain after --transform")
-    if options.months:
-        before, series = len(series.values), series.take(in_months(series.clock, options.months))
-        _require_rows(len(series.values), "rows are in these --months")
-        notices.append(f"{len(series.values):,} of {before:,} rows are in the chosen months")
-    return series
-
-
-def _clusters(series: Series, wanted: str, notices: Notices) -> Clusters | None:
-    gap = parse_gap(wanted)
-    if gap is None:
-        columns = (clustering_of(extreme(column), series.segments) for column in series.values.T)
-        index = min(column.extremal_index for column in columns)
-        if index > 0.9:
-            notices.append(f"the extremal index is {index:.2f}, so each row is a storm of its own")
-            return None
-        gap = suggested_gap(series)
-        notices.append(f"the extremal index is {index:.2f}, which gives --decluster {gap}")
-    clusters = find_clusters(series, gap)
-    apart = f"at least {gap}{' rows' * gap.in_rows} apart"
-    _require_rows(len(clusters.peaks), f"storms are {apart} (--decluster)")
-    notices.append(
-        f"{len(series.values):,} rows make {len(clusters.peaks):,} storms, with peaks {apart}; "
-        "each column's extreme in each storm is used"
-    )
-    return clusters
-
-
-def _require_rows(count: int, what: str) -> None:
-    if count < MIN_ROWS:
-        raise InputError(f"too few rows: {count} {what}, and at least {MIN_ROWS} are needed")
-
-
-def _years(
-    times: Floats | None, observed: int, options: RecordOptions, notices: Notices
-) -> float | None:
-    """`observed` counts the rows of the file that the table stands for."""
-    if options.per_year:
-        return observed / (options.per_year * share_of_year(options.months))
-    if times is None:
-        return None
-    covered = years_covered(np.sort(times), options.months, notices)
-    return covered * min(observed / int(in_months(times, options.months).sum()), 1)
+def _may_be_copies(series: Series) -> bool:
+    """Equal rows of different dates are none, unless they come in runs, as filled-in ones do."""
+    repeated = (series.values[1:] == series.values[:-1]).all(axis=1) | (np.diff(series.clock) == 0)
+    return not series.dated or bool(repeated.mean() > 0.04)

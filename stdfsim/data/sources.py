@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,8 +18,8 @@ from stdfsim.data.tables.typed import body_of_frame
 from stdfsim.errors import InputError
 from stdfsim.spelling import option
 
-_One = str | os.PathLike[str] | pd.DataFrame | pd.Series
-Source = _One | Sequence[_One] | ArrayLike
+_One: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series
+Source: TypeAlias = _One | Sequence[_One] | ArrayLike
 
 _WHOLE_TABLES = (str, os.PathLike, pd.DataFrame, pd.Series)
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d.*)?|\d{1,4}([-./])\w{1,3}\2\d{1,4}([ T].*)?")
@@ -44,8 +45,9 @@ def check_source(given: bool, dataset: str | None, options: TableOptions) -> Non
 
 
 def open_sources(source: Source | None, dataset: str | None, options: TableOptions) -> list[Body]:
-    several = isinstance(source, list | tuple) and all(isinstance(s, _WHOLE_TABLES) for s in source)
-    sources = [] if source is None else list(source) if several else [source]  # type: ignore[arg-type]
+    sources: list[Any] = [] if source is None else [source]
+    if isinstance(source, list | tuple) and all(isinstance(s, _WHOLE_TABLES) for s in source):
+        sources = list(source)
     check_source(bool(sources), dataset, options)
     if dataset:
         if not isinstance(dataset, str):
@@ -86,7 +88,7 @@ def _in_memory(data: object, number: int | None) -> Body:
 
 def _frame_of(data: object) -> pd.DataFrame:
     try:
-        array = np.ma.asarray(data)
+        array: Any = np.ma.asarray(data)
         if array.dtype.names and array.ndim == 1:
             return pd.DataFrame(array)
         if array.ndim not in (1, 2) or array.dtype.kind not in "iufO":

@@ -1,15 +1,19 @@
 """A time for each row of a file, where the file gives one that can be trusted."""
 
+import re
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from stdfsim.arrays import Floats, Ints
+from stdfsim.arrays import Floats, Ints, Mask
 from stdfsim.data.series.dates import from_parts, to_parts, written
 from stdfsim.data.series.options import DAY, RecordOptions
-from stdfsim.data.series.time_columns import TimeColumns, find_time, named_like_dates
+from stdfsim.data.series.ordering import usual_step
+from stdfsim.data.series.time_columns import TimeColumns, find_zones, named_like_days, why_unread
+from stdfsim.data.series.zones import Zones, offsets
 from stdfsim.data.tables.cells import Body
-from stdfsim.data.tables.options import about, find_name
+from stdfsim.data.tables.options import about
 from stdfsim.data.tables.spelling import Kind, kind_of
 from stdfsim.errors import InputError
 from stdfsim.settings import shown
@@ -19,80 +23,124 @@ _FEW_UNREAD = 0.05
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Clock:
     """The time of each row of a series."""
 
-    times: Floats  # seconds since 1970 if `dated`, else a count
+    times: Floats  # seconds since 1970 if `dated`, in UTC if there is a zone; else a count
     dated: bool
     rows: Ints  # their numbers in the file
     source: str
+    ahead: Floats  # of UTC, in seconds
+    day_ends: Mask  # the rows at 24:00
+    zone: Literal["offset", "name"] | None = None  # how it was given
+    found: bool = True  # False where the rows are only counted
+
+    @classmethod
+    def plain(cls, times: Floats, dated: bool, rows: Ints, source: str) -> "Clock":
+        nowhere = np.broadcast_to(False, len(times))
+        return cls(times, dated, rows, source, np.broadcast_to(0.0, len(times)), nowhere)
+
+    @property
+    def days(self) -> Floats:
+        """The start of each row's day as it is written."""
+        return (np.floor((self.times + self.ahead) / DAY) - self.day_ends) * DAY
+
+    def by_day(self) -> "Clock":
+        """Rows that are days apart are dated by their day as written, if UTC has another."""
+        if not (self.zone or self.day_ends.any()) or usual_step(np.sort(self.times)) < 0.9 * DAY:
+            return self
+        days = self.days
+        if (days == self.times // DAY * DAY).all() or np.ptp(
+            (self.times + self.ahead) % DAY
+        ) > 3600:
+            return self
+        return Clock.plain(days, True, self.rows, self.source)
+
+    def take(self, rows: Ints | Mask) -> "Clock":
+        return replace(self, **{name: getattr(self, name)[rows] for name in PER_ROW})
 
 
-def clock_of(body: Body, options: RecordOptions, joining: bool) -> tuple[Body, Clock | None]:
+PER_ROW = ("times", "rows", "ahead", "day_ends")
+
+
+def clock_of(
+    body: Body, found: TimeColumns | None, options: RecordOptions, joining: bool
+) -> tuple[Body, Clock]:
     """With the clock comes the body, with its time columns marked."""
-    names = [column.name for column in body.columns]
-    wanted = () if options.by_rows else options.time
+    count = Clock.plain(np.arange(len(body.rows), dtype=np.float64), False, body.rows, body.source)
+    count = replace(count, found=False)
+    needed_by = options.needs_dates or (
+        option("pivot") if options.pivot else "joining files" if joining else None
+    )
+    unread = None if found or options.by_rows else why_unread(body.columns)
+    if needed_by and (not found or options.by_rows or (options.needs_dates and not found.dated)):
+        way = unread or f"name their columns with {option('time')}"
+        raise InputError(f"{body.source}: {needed_by} needs dates, and none are in use; {way}")
+    if found is None:
+        order = f"; {option('time', 'rows')} takes the rows in their order"
+        body.notices.extend([unread + order] if unread else [])
+        return body, count
+    zones, of_zones = find_zones(body.columns, found) if found.dated else (None, [])
+    columns = [
+        replace(column, tells_time=j in found.positions + of_zones)
+        for j, column in enumerate(body.columns)
+    ]
+    body = replace(body, columns=columns)
+    if options.by_rows:
+        return body, count
+
     with about(body.source):
-        if joining:
-            wanted = tuple(name for name in wanted if _has(name, names))
-        marked = [j for j, column in enumerate(body.columns) if column.tells_time]
-        found = find_time(body.columns, [find_name(name, names) for name in wanted] or marked)
-        needed_by = "joining files" if joining else options.needs_dates
-        if needed_by and (
-            not found or options.by_rows or (options.needs_dates and not found.dated)
-        ):
-            raise InputError(
-                f"{options.needs_dates or needed_by} needs dates, and none are in use; name their "
-                f"columns with {option('time')}"
-            )
-        if found is None:
-            if not options.by_rows:
-                _say_unread(body)
-            return body, None
-        columns = [
-            replace(column, tells_time=j in found.positions)
-            for j, column in enumerate(body.columns)
-        ]
-        body = replace(body, columns=columns)
-        if options.by_rows:
-            return body, None
-        settled = _settled(body, found, options, needed_by)
-        settled = _unswapped(body, settled) if found.dated else settled
-        times = settled if joining else _filled(body, found, settled, options)
-    if times is None:
-        return body, None
-    if found.dated:
-        _say_how(body, found, settled)
-    if (unread := np.isnan(times)).any():
-        first = body.rows[unread.argmax()]
-        body.notices.warn(f"{unread.sum():,} rows have no time that can be read, first row {first}")
-        body, times = body.take(np.flatnonzero(~unread)), times[~unread]
-    return body, Clock(times, found.dated, body.rows, body.source)
-
-
-def _say_unread(body: Body) -> None:
-    for column in named_like_dates(body.columns)[:1]:
-        example = shown(column.cells.written(column.cells.filled().argmax()))
-        body.notices.append(
-            f"no times can be read from {shown(column.name)}, which holds {example}; write dates "
-            "as 2024-01-31, or take the rows in their order with --time rows"
+        clock = replace(count, times=_settled(body, found, options, needed_by), found=True)
+        if found.dated:
+            clock = replace(clock, times=_rounded(_unswapped(body, clock.times)), dated=True)
+            clock = _in_utc(clock, zones, not of_zones, body, found)
+        times = (
+            clock.times if joining or options.pivot else _filled(body, found, clock.times, options)
         )
+    if times is None:
+        return body, count
+    if found.dated:
+        _say_how(body, found, clock.times)
+        for j in named_like_days(columns, times):
+            columns[j] = replace(columns[j], measured=True)
+    clock = replace(clock, times=times)
+    if (blank := np.isnan(times)).any():
+        first = body.rows[blank.argmax()]
+        body.notices.warn(f"{blank.sum():,} rows have no time that can be read, first row {first}")
+        body, clock = body.take(np.flatnonzero(~blank)), clock.take(~blank)
+    return body, clock
 
 
-def check_time_names(bodies: list[Body], options: RecordOptions) -> None:
-    """Of files to be joined, each may have its own name for the time, but one must have each."""
-    for name in () if options.by_rows else options.time:
-        if not any(_has(name, [column.name for column in body.columns]) for body in bodies):
-            raise InputError(f"--time: none of the files has a column {shown(name)}")
+def _rounded(times: Floats) -> Floats:
+    """A spreadsheet that adds an hour to the cell above drifts by some milliseconds."""
+    known = times[np.isfinite(times)]
+    if (known == np.round(known)).all() or usual_step(np.sort(known)) < 10:
+        return times
+    near = np.abs(known - np.round(known / 60) * 60).max() < 5
+    return np.round(times / 60) * 60 if near else np.round(times)
 
 
-def _has(name: str, names: list[str]) -> bool:
-    try:
-        find_name(name, names)
-    except InputError:
-        return False
-    return True
+def _in_utc(
+    clock: Clock, zones: Zones | None, in_cells: bool, body: Body, found: TimeColumns
+) -> Clock:
+    if found.clock is not None:
+        clock = replace(clock, day_ends=found.clock.seconds == DAY)
+    known = clock.times[np.isfinite(clock.times)]
+    if (zones or clock.day_ends.any()) and not (known % DAY).any():
+        # Where all are midnight they are days, and a day is the same in any zone.
+        return Clock.plain(clock.days, True, clock.rows, clock.source)
+    ahead, unclear = offsets(zones, clock.times) if zones else (None, [])
+    if unclear:
+        body.notices.warn(
+            f"the zone {shown(unclear[0])} has no one meaning, so the times are taken as they "
+            "are written; before a join with other series, write it as an offset such as +05:30"
+        )
+    if zones is None or ahead is None:
+        return clock
+    in_digits = in_cells and found.clock and all(re.search(r"\d|^z?$", z) for z in zones.names)
+    zone: Literal["offset", "name"] = "offset" if in_digits else "name"
+    return replace(clock, times=clock.times - ahead, ahead=ahead, zone=zone)
 
 
 def _cells(body: Body, found: TimeColumns, row: int | np.integer) -> str:
@@ -103,9 +151,12 @@ def _say_how(body: Body, found: TimeColumns, times: Floats) -> None:
     """With an example where they are put together or read from numbers, which rests on a guess."""
     row = np.isfinite(times).argmax()
     names = ", ".join(shown(body.columns[j].name) for j in found.positions)
-    guessed = kind_of(_cells(body, found, row)) is not Kind.DATE
-    example = f": {_cells(body, found, row)} is {written(times[row])}"
-    body.notices.append(f"the time is read from {names}{example * guessed}")
+    said = f"the time is read from {names}"
+    if kind_of(_cells(body, found, row)) is not Kind.DATE:
+        said += f": {_cells(body, found, row)} is {written(times[row])}"
+    for other in (body.columns[j].name for j in found.others[:1]):
+        said += f"; {shown(other)} holds dates too, which {option('time', other)} would take"
+    body.notices.append(said)
 
 
 def _settled(
@@ -116,7 +167,8 @@ def _settled(
     if options.dates in readings:
         return readings[options.dates]
     if options.dates and (order := next(iter(readings))) in ("dmy", "mdy"):
-        raise InputError(f"--dates {options.dates}: the dates can only be read {_ORDERS[order]}")
+        given = option("dates", options.dates)
+        raise InputError(f"{given}: the dates can only be read {_ORDERS[order]}")
     order, *others = sorted(readings, key=lambda order: _unevenness(readings[order]))
     # Two-digit years may stand first or last, but only one way gives even steps.
     if order == "ymd":
@@ -131,9 +183,8 @@ def _settled(
     remedy = f"set {option('dates')} to dmy or mdy"
     same_order = np.array_equal(times.argsort(kind="stable"), rival.argsort(kind="stable"))
     if needed_by or (options.needs_order and not same_order):
-        raise InputError(
-            f"{doubt}, and {needed_by or f'--{options.needs_order}'} depends on which; {remedy}"
-        )
+        cause = needed_by or option(str(options.needs_order))
+        raise InputError(f"{doubt}, and {cause} depends on which; {remedy}")
     spans = sorted(np.nanmax(each) - np.nanmin(each) for each in (times, rival))
     say = body.notices.append if same_order and spans[0] > 0.9 * spans[1] else body.notices.warn
     say(f"{doubt}; it is read {_ORDERS[order]}, which gives the more even steps; or {remedy}")
@@ -189,7 +240,10 @@ def _filled(body: Body, found: TimeColumns, times: Floats, options: RecordOption
     if not doubt:
         return times
     if options.needs_order or options.time:
-        raise InputError(f"{doubt}; correct that, or take the rows in their order with --time rows")
+        if options.needs_dates:
+            raise InputError(f"{doubt}; correct that, or name other columns with {option('time')}")
+        way = f"take the rows in their order with {option('time', 'rows')}"
+        raise InputError(f"{doubt}; correct that, or {way}")
     say = body.notices.warn if unread.any() else body.notices.append
     say(f"{doubt}, so the times are not used")
     return None

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,10 +12,17 @@ from numpy.typing import NDArray
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.data.series.options import DAY, YEAR
+from stdfsim.data.series.zones import Zones
 from stdfsim.data.tables.cells import as_mask
 
 # One column's times, by the order of day and month that gives them ("" where that is no question).
 Dates = dict[str, Floats]
+
+
+class TimeOfDay(NamedTuple):
+    seconds: Floats  # since midnight, as written
+    zones: Zones | None = None
+
 
 _LAYOUTS = {
     "": "%Y-%m-%d %Y%m%d %d-%b-%Y %b-%d-%Y %Y-%b-%d %d-%b-%y %b-%d-%y "
@@ -42,46 +50,56 @@ _PLAIN_DAY = (
     (r"(\d)([a-z]{3})(\d)", r"\1-\2-\3"),
     (r"[^0-9a-z]+", "-"),
     (r"^-|-$", ""),
+    (r"^(\d{3}-\d\d?-)", r"0\1"),
 )
 _CLOCK = re.compile(
-    r"(\d\d?)(?:[:.h]?(\d\d))?(?:[:.]?(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
-    r"(?:z|[a-z]{3,4})? ?(?:([-+])(\d\d):?(\d\d)?)?"
+    r"(\d\d?)(?:[:.h_]?(\d\d))?(?:[:._]?(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
+    r"\(?([a-z]+/[a-z_/-]+|(?:z|ut|[a-z]{3,4})? ?(?:[-+]\d\d?:?(?:\d\d)?)?)\)?(?: ?[(\[].*)?"
 )
 # Each way has two groups: the end of the day, and the start of the time.
 _AT_CLOCK = (
+    r"(^\d{4}[-./]\d\d?[-./]\d\d?)[-_.:/ ](\d\d?(?:[-:._]?\d\d){0,2}z?$)",
     r"()[ t,_]+(\d\d?[:h]\d\d|\d\d? ?[ap]m$)",
     r"(\d)t(\d\d(?:\d\d){0,2}z?$)",
     r"([a-z]\d{2,4}):(\d\d:)",  # as SAS prints it
     r"(^\d{8}|\d[-./]\d+[-./]\d+) (\d\d?\.\d\d|\d{4}$)",
 )
+_UNTIL = (" - ", " – ", "–", " to ", " bis ", "--", "/", ", ", "~")
 _SAMPLE = 200
+LAST_YEAR = 1_000_000  # of a simulation
 
 
-def read_dates(text: pa.Array) -> Dates:
-    """All readings that leave the fewest cells unread."""
+def read_dates(text: pa.Array) -> tuple[Dates, TimeOfDay | None]:
+    """All readings that leave the fewest cells unread, in local time."""
     with suppress(pa.ArrowInvalid):  # ISO 8601
         stamps = pc.if_else(pc.equal(text, ""), None, text).cast(pa.timestamp("us"))
-        return {"": stamps.cast(pa.int64()).to_numpy(zero_copy_only=False) / 1e6}
-    day_text, clock_text = _split(pc.utf8_lower(text))
+        return {"": stamps.cast(pa.int64()).to_numpy(zero_copy_only=False) / 1e6}, None
+    day_text, clock_text = _split(_beginnings(pc.utf8_lower(text)))
     # Days and times of day repeat, so each is read once.
     days, clock = day_text.dictionary_encode(), read_clock(clock_text)
     which = days.indices.to_numpy()
     readings = {order: each[which] for order, each in _read_days(days.dictionary).items()}
     if not pc.any(pc.match_substring_regex(days.dictionary, r"\d{4}")).as_py():
         readings = {order: _over_a_century(each) for order, each in readings.items()}
-    return {order: each + clock for order, each in readings.items()}
+    return {order: each + clock.seconds for order, each in readings.items()}, clock
 
 
-def read_clock(text: pa.Array) -> Floats:
-    """Seconds since midnight, in UTC if a zone is given. No text is midnight."""
-    coded = text.dictionary_encode()
-    local, offset = np.array([_clock(each) for each in coded.dictionary.to_pylist()]).T
-    # Where all are midnight they are days, and a day is the same in any zone.
-    return (local - offset if np.nansum(local) else local)[coded.indices.to_numpy()]
+def read_clock(text: pa.Array) -> TimeOfDay:
+    """No text is midnight."""
+    coded = _beginnings(text).dictionary_encode()
+    words, rows = coded.dictionary.to_pylist(), coded.indices.to_numpy()
+    seconds, zones = zip(*map(_clock, words), strict=True)
+    # A zone has few offsets. Many are the ends of intervals, as in 10:00-11:00, or minutes.
+    if sum(zone[:1] == "-" for zone in set(zones)) > 3 and ":" not in "".join(words):
+        seconds, zones = zip(*(_clock(word.replace("-", ":")) for word in words), strict=True)
+    names, which = np.unique(zones, return_inverse=True)
+    ends = {_clock(zone[1:])[0] % DAY for zone in names if zone[:1] == "-"}
+    zoned = any(names) and not (len(ends) > 3 and ends <= {each % DAY for each in seconds})
+    return TimeOfDay(np.array(seconds)[rows], Zones(names.tolist(), which[rows]) if zoned else None)
 
 
 def from_parts(year: Floats, month: Floats | int = 1, day: Floats | int = 1) -> Floats:
-    valid = (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1)
+    valid = (year >= 0) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1)
     valid &= (year % 1 == 0) & (month % 1 == 0) & (day % 1 == 0)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("M8[M]")
     first, following = (each.astype("M8[D]").astype(np.int64) for each in (months, months + 1))
@@ -121,6 +139,8 @@ def as_stamps(seconds: Floats) -> NDArray[np.datetime64]:
 def month_numbers(seconds: Floats) -> Ints:
     """Months since January 1970."""
     days = (seconds // DAY).astype(np.int64)
+    if np.ptp(days) > len(days):
+        return days.astype("M8[D]").astype("M8[M]").astype(np.int64)
     each_day = np.arange(days.min(), days.max() + 1).astype("M8[D]")
     return each_day.astype("M8[M]").astype(np.int64)[days - days.min()]
 
@@ -141,6 +161,18 @@ def _over_a_century(days: Floats) -> Floats:
     return unwrapped
 
 
+def _beginnings(text: pa.Array) -> pa.Array:
+    """Of intervals, whose end is written as their beginning is, or as its last part."""
+    example = next(filter(None, text[:_SAMPLE].to_pylist()), "")
+    for mark in (mark for mark in _UNTIL if mark in example):
+        begin, end = (
+            re.sub(r"\w+", "0", part.strip("[]() ")) for part in example.split(mark, maxsplit=1)
+        )
+        if end.count("0") > 1 and begin.endswith(end):
+            return pc.utf8_trim(pc.list_element(pc.split_pattern(text, mark), 0), "[( ")
+    return text
+
+
 def _split(text: pa.Array) -> tuple[pa.Array, pa.Array]:
     """The day, and the time of day."""
     head = text[:_SAMPLE]
@@ -148,11 +180,11 @@ def _split(text: pa.Array) -> tuple[pa.Array, pa.Array]:
         text = pc.replace_substring_regex(text, r"( \d\d?:.*)( \d{4})$", r"\2\1")
     if pc.any(pc.match_substring_regex(head, r"^\d{8}:\d{4}$")).as_py():
         parts = pc.split_pattern(text, ":", max_splits=1)
-    elif pc.all(pc.match_substring_regex(head, r"^[0-9./-]+( \d\d?:.*)?$")).as_py():
+    elif pc.all(pc.match_substring_regex(head, r"^[0-9./-]{0,10}( \d\d?:.*)?$")).as_py():
         parts = pc.split_pattern(text, " ", max_splits=1)  # many times faster than a pattern
     else:
         for way in _AT_CLOCK:
-            if way is _AT_CLOCK[0] or pc.any(pc.match_substring_regex(head, way)).as_py():
+            if way is _AT_CLOCK[1] or pc.any(pc.match_substring_regex(head, way)).as_py():
                 text = pc.replace_substring_regex(text, way, r"\1|\2")
                 head = text[:_SAMPLE]
         parts = pc.split_pattern(text, "|")
@@ -160,17 +192,14 @@ def _split(text: pa.Array) -> tuple[pa.Array, pa.Array]:
     return pc.list_element(parts, 0), clock
 
 
-def _clock(text: str) -> tuple[float, float]:
-    """The local time and its zone's offset."""
-    if not text:
-        return 0.0, 0.0
+def _clock(text: str) -> tuple[float, str]:
+    """The local time and its zone."""
     if not (match := _CLOCK.fullmatch(text.lower())):
-        return np.nan, 0.0
-    hour, minute, second, half, sign, zone_hours, zone_minutes = match.groups("0")
+        return np.nan if text else 0.0, ""
+    hour, minute, second, half, zone = match.groups("0")
     hours = int(hour) if half == "0" else int(hour) % 12 + 12 * (half == "p")
     local = 3600 * hours + 60 * int(minute) + float(second.replace(",", "."))
-    offset = (3600 * int(zone_hours) + 60 * int(zone_minutes)) * (-1 if sign == "-" else 1)
-    return (local if local <= DAY and int(minute) < 60 else np.nan), offset
+    return (local if local <= DAY and int(minute) < 60 else np.nan), zone.strip().replace("uhr", "")
 
 
 def _read_days(text: pa.Array) -> Dates:

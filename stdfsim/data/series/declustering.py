@@ -19,11 +19,12 @@ class Clustering(NamedTuple):
 
 @dataclass(frozen=True)
 class Clusters:
-    peaks: Ints  # the row of each storm's peak
+    peaks: Ints  # the row of each cluster's peak
     first: Ints  # its first row
     values: Floats  # each column's maximum in it
-    segments: Ints  # the storms that follow a gap in the record
+    segments: Ints  # the clusters that follow a gap in the record
     rows_spanned: int  # of the file, complete or not
+    gap: Gap
 
 
 def extreme(column: Floats) -> Mask:
@@ -52,7 +53,7 @@ def clustering_of(extremes: Mask, segments: Ints) -> Clustering:
 
 
 def suggested_gap(series: Series) -> Gap:
-    """Past the run length and twice the mean cluster, in each column, if enough storms remain."""
+    """Past the run length and twice the mean cluster, in each column, if enough clusters remain."""
     found = [clustering_of(extreme(column), series.segments) for column in series.values.T]
     rows = max(max(each.run_length + 1, ceil(2 / each.extremal_index)) for each in found)
     rows = max(2, min(rows, len(series.values) // (2 * MIN_ROWS)))
@@ -66,7 +67,7 @@ def suggested_gap(series: Series) -> Gap:
 def find_clusters(series: Series, gap: Gap) -> Clusters:
     """Cut the series midway between the peaks of its rows' largest rank that are `gap` apart.
 
-    The estimators read the whole sample, so calm pieces are kept as well as stormy ones.
+    The estimators read the whole sample, so calm pieces are kept as well as extreme ones.
     """
     clock = series.places.astype(np.float64) if gap.in_rows else series.clock
     steps, after_gap = np.diff(clock), np.diff(series.clock) > series.longest_step
@@ -88,6 +89,7 @@ def find_clusters(series: Series, gap: Gap) -> Clusters:
         values=np.maximum.reduceat(series.values, first),
         segments=starts((breaks & after_gap)[first[1:] - 1]),
         rows_spanned=int((series.places[last_rows] - series.places[stretches] + 1).sum()),
+        gap=gap,
     )
 
 

@@ -7,6 +7,7 @@ Each must be both large and unlikely among independent rows. The tests' levels a
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy.special import bdtrc, betainc
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.data.series.dates import month_numbers
@@ -28,7 +29,7 @@ def diagnostics(
 ) -> Iterator[str]:
     """`ordered` is False where the rows are only in the order of the file."""
     seasonal, drifting, indices = [], [], {}
-    months = month_numbers(series.clock) if series.dated else None
+    months = month_numbers(series.calendar) if series.dated else None
     for name, column in zip(names, series.values.T, strict=True):
         column = np.ascontiguousarray(column)
         grades = _grades(column)
@@ -47,30 +48,40 @@ def diagnostics(
             indices[name] = index
 
     proviso = "" if ordered else " (ignore this if the rows are only sorted, and not in time order)"
+    several = len(names) > 1
     if drifting:
         short = months is not None and 5 <= np.ptp(months) < _SEASON_MONTHS - 1
+        harm = "and not what goes together" if several else "and not how often"
+        season = f"; if it is a season, see {option('months')}"
         yield (
-            f"the level of {_listed(drifting)} wanders or has a trend, so extremes tell when and "
-            f"not what goes together; use {option('transform', 'log-returns')} for prices, "
-            "or differences"
-            f"{'; if it is a season, see --months' * bool(short)}{proviso}"
+            f"the level of {_listed(drifting)} wanders or has a trend, so extremes tell when "
+            f"{harm}; use {option('transform', 'log-returns')} for prices, or differences"
+            f"{season * bool(short)}{proviso}"
         )
     if seasonal:
-        remedy = "" if options.transform == "anomalies" else ", or use --transform anomalies"
+        harm = (
+            "which alone can make extremes coincide"
+            if several
+            else "so a probability is an average over the year"
+        )
+        anomalies = f", or use {option('transform', 'anomalies')}"
         yield (
-            f"there is a season in {_listed(seasonal)}, which alone can make extremes coincide; "
-            f"keep one part of the year with --months{remedy}"
+            f"there is a season in {_listed(seasonal)}, {harm}; keep one part of the year with "
+            f"{option('months')}{anomalies * (options.transform != 'anomalies')}"
         )
     if indices and not drifting:
         figure = f"(extremal index {min(indices.values()):.2f})"
         start = f"the extremes of {_listed(list(indices))} come in runs {figure}"
         if options.decluster:
-            yield f"{start}, even from storm to storm; try a longer --decluster"
+            yield f"{start}, even from cluster to cluster; try a longer {option('decluster')}"
         else:
-            narrow = "; as it is, the intervals are too narrow, which --time rows mends"
+            missed = ", and extremes that lag are missed"
+            narrow = (
+                f"; as it is, the intervals are too narrow, which {option('time', 'rows')} mends"
+            )
             yield (
-                f"{start}, so return periods count rows and not storms, and extremes that lag are "
-                f"missed; keep one row for each storm with --decluster {suggested_gap(series)}"
+                f"{start}, so return periods count rows and not events{missed * several}; keep one "
+                f"row for each cluster with {option('decluster', str(suggested_gap(series)))}"
                 f"{narrow * (not ordered)}{proviso}"
             )
 
@@ -106,10 +117,8 @@ def _explained(scores: Floats, groups: Ints) -> tuple[float, int]:
     return (float(between / total) if total > 1e-12 else 0.0), int(np.count_nonzero(sizes))
 
 
-def _chance(share: float, groups: int, n: int) -> float:
-    """That independent scores would leave this share between the groups: the F test."""
-    from scipy.special import betainc
-
+def _p_value(share: float, groups: int, n: int) -> float:
+    """Of the F test, for this share of the variance between the groups."""
     if not 1 < groups < n:
         return 1.0
     return float(betainc((n - groups) / 2, (groups - 1) / 2, max(1 - share, 0)))
@@ -121,7 +130,7 @@ def _has_season(scores: Floats, months: Ints, least: float, d: int) -> bool:
     span = int(np.ptp(months)) + 1
     if span < _SEASON_MONTHS or share - (groups - 1) / len(scores) < least:
         return False
-    if _chance(share, groups, len(scores)) > _SEASON_LEVEL / d:
+    if _p_value(share, groups, len(scores)) > _SEASON_LEVEL / d:
         return False
     sizes = np.bincount(months - months.min())
     means = np.bincount(months - months.min(), scores) / np.maximum(sizes, 1)
@@ -129,7 +138,7 @@ def _has_season(scores: Floats, months: Ints, least: float, d: int) -> bool:
     seen = np.flatnonzero(sizes)
     window = np.clip(seen - 6, 0, span - 12)
     sums, counts = (np.convolve(each, np.ones(12), "valid")[window] for each in (means, sizes > 0))
-    return _chance(*_explained(means[seen] - sums / counts, seen % 12), len(seen)) < 0.002 / d
+    return _p_value(*_explained(means[seen] - sums / counts, seen % 12), len(seen)) < 0.002 / d
 
 
 def _drifts(grades: Floats, d: int) -> bool:
@@ -141,24 +150,22 @@ def _drifts(grades: Floats, d: int) -> bool:
     means = np.add.reduceat(grades, edges[:-1]) / sizes - grades.mean()
     share = float(sizes @ means**2 / (n * variance))
     # A random walk leaves more than this between 16 blocks 99 times in 100.
-    if share > 0.55 and _chance(share, count, n) < _WANDER_LEVEL / d:
+    if share > 0.55 and _p_value(share, count, n) < _WANDER_LEVEL / d:
         return True
     # A trend is judged by the blocks' own scatter, so that runs of high values do not pass for one.
     straight = np.corrcoef(means, np.arange(count))[0, 1] ** 2 if share > 0.03 else 0.0
-    return share * straight > 0.03 and _chance(straight, 2, count) < _TREND_LEVEL / d
+    return share * straight > 0.03 and _p_value(straight, 2, count) < _TREND_LEVEL / d
 
 
 def _index_if_clustered(column: Floats, segments: Ints, d: int) -> float | None:
     """The extremal index, if extremes follow one another more often than by chance."""
     extremes = extreme(column)
     waits, share = np.diff(np.flatnonzero(extremes)), extremes.mean()
-    # A storm puts them side by side. A spell of high volatility only puts them near each other.
+    # One event puts them side by side. A spell of high volatility only puts them near each other.
     for reach in (1, _NEAR):
-        close, by_chance = int((waits <= reach).sum()), 1 - (1 - share) ** reach
-        if close > 1.3 * by_chance * len(waits):
-            from scipy.special import bdtrc
-
-            if bdtrc(close - 1, len(waits), by_chance) < _RUNS_LEVEL / 2 / d:
-                index = clustering_of(extremes, segments).extremal_index
-                return index if index < 0.9 else None
+        close, expected = int((waits <= reach).sum()), 1 - (1 - share) ** reach
+        many = close > 1.3 * expected * len(waits)
+        if many and bdtrc(close - 1, len(waits), expected) < _RUNS_LEVEL / 2 / d:
+            index = clustering_of(extremes, segments).extremal_index
+            return index if index < 0.9 else None
     return None

@@ -17,11 +17,17 @@ class Series:
     places: Ints  # among all the rows of the file in time order, complete or not
     dated: bool
     longest_step: float  # A longer one is a gap.
+    days: Floats | None = None  # as written, of all rows by their `places`, if not those of UTC
 
     @cached_property
     def segments(self) -> Ints:
         """The index at which each unbroken stretch starts."""
         return starts(np.diff(self.clock) > self.longest_step)
+
+    @property
+    def calendar(self) -> Floats:
+        """Times that lie in each row's day as it is written."""
+        return self.clock if self.days is None else self.days[self.places]
 
     def take(self, rows: Ints | Mask) -> "Series":
         return replace(
@@ -34,13 +40,16 @@ def starts(breaks: Mask) -> Ints:
     return np.append(0, np.flatnonzero(breaks) + 1)
 
 
-def in_order(values: Floats, kept: Ints, times: Floats, dated: bool) -> Series:
-    """`times` are those of all rows, and `values` those of the rows `kept`."""
+def in_order(
+    values: Floats, kept: Ints, times: Floats, dated: bool, days: Floats | None = None
+) -> Series:
+    """`times` and `days` are those of all rows, and `values` those of the rows `kept`."""
     steps, places, clock = np.diff(times), kept, times[kept]
     if (steps <= 0).any():
         # Rows that share a time stay as they came, or reversed if the newest is first.
         forward = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
         order = np.lexsort((forward * np.arange(len(times)), times))
+        days = None if days is None else days[order]
         row_of = np.full(len(times), -1)
         row_of[kept] = np.arange(len(kept))
         places = np.flatnonzero(row_of[order] >= 0)
@@ -49,7 +58,7 @@ def in_order(values: Floats, kept: Ints, times: Floats, dated: bool) -> Series:
         same_time = np.diff(clock) == 0
         if same_time.sum() >= 10 and looks_sorted(values, same_time):
             values = values[np.lexsort((np.random.default_rng(0).random(len(clock)), clock))]
-    return Series(values, clock, places, dated, longest_step(clock))
+    return Series(values, clock, places, dated, longest_step(clock), days)
 
 
 def looks_sorted(values: Floats, among: Mask | slice = slice(None)) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -11,25 +11,29 @@ import pyarrow.compute as pc
 from stdfsim.arrays import Floats, Ints
 from stdfsim.data.series.dates import (
     Dates,
+    TimeOfDay,
     from_day_of_year,
     from_parts,
     full_years,
     read_clock,
     read_dates,
+    to_parts,
 )
 from stdfsim.data.series.numeric_dates import from_numbers, times_of_day
 from stdfsim.data.series.options import DAY, MONTHS, YEAR
+from stdfsim.data.series.zones import ABBREVIATION, Zones
 from stdfsim.data.tables.cells import Cells, Column
 from stdfsim.data.tables.numbers import read_numbers
 from stdfsim.data.tables.roles import name_words
 from stdfsim.errors import InputError
 from stdfsim.settings import shown
+from stdfsim.spelling import option
 
 _DATE_NAME = re.compile(r"(.* )?(date|datum|fecha|datetime|timestamp)( .*)?|y{4} ?mm ?(dd(hh)?)?")
 _TIME_NAME = re.compile(r"(.* )?time( .*)?|day|month|period|epoch|zeit|tag")
 _PARTS = {
     "year": "year|yr|yy|yyyy|jahr|ann[ée]e|año|jaar",
-    "month": "month|mon|mo|mm|monat|mois|mes|maand",
+    "month": "month|mnth|mth|mon|mo|mm|monat|mois|mes|maand",
     "day": "day|dd|dy|da|tag|jour|d[ií]a|dag|day of month",
     "day of year": "doy|yday|jday|day of year|dayofyear|julian day",
     "quarter": "quarter|qtr|quartal|trimestre",
@@ -41,6 +45,11 @@ _PARTS = {
 _SECONDS = {"hour": (3600, 24), "minute": (60, 59), "second": (1, 60)}  # and the largest value
 _CLOCK_NAME = re.compile(r"(time|hour|hr|hhmm|hr ?mn|he|zeit|uhrzeit|heure|hora)( .*)?")
 _CLOCK = r"^\d\d?:\d\d"
+_ZONE_NAME = re.compile(r"tz( .*)?|time ?zone( .*)?|zeitzone|(utc|gmt) offset")
+_IN_PLACE = (
+    *(["year", "month", "day", *list(_SECONDS)[:count]] for count in range(4)),
+    *(["day", "month", "year"], ["month", "day", "year"], ["year", "month"], ["year", "doy"]),
+)
 _LONG_AGO = (1600 - 1970) * YEAR
 _SAMPLE = 60
 
@@ -50,27 +59,125 @@ class TimeColumns:
     positions: list[int]
     readings: Dates  # several where the file leaves day and month open
     dated: bool = True  # False for numbers that only count
+    clock: TimeOfDay | None = None  # which the readings include
+    others: tuple[int, ...] = ()  # further columns of dates
 
 
 def find_time(columns: Sequence[Column], wanted: Sequence[int] = ()) -> TimeColumns | None:
     """Among all columns, or in just those that the user named."""
     chosen = {j: columns[j] for j in wanted or range(len(columns))}
-    names = {j: name_words(column.name) for j, column in chosen.items()}
+    found = _by_name(chosen, bool(wanted))
+    if wanted and not (found and len(found.positions) + len(found.others) == len(chosen)):
+        return _by_position(chosen)
+    if not wanted and not (found and _rising(next(iter(found.readings.values())))):
+        return _by_values(columns) or found
+    return found
+
+
+def find_zones(columns: Sequence[Column], found: TimeColumns) -> tuple[Zones | None, list[int]]:
+    """From the times themselves, a column of zones, or a name such as "Time (EST)"."""
+    if found.clock and found.clock.zones:
+        return found.clock.zones, []
+    for j, column in enumerate(columns):
+        beside = j == max(found.positions) + 1 and (
+            column.cells.take(np.arange(min(_SAMPLE, len(column.cells.text))))
+            .matching(rf"^({ABBREVIATION}|(america|europe|asia|africa|australia|pacific)/\S+)$")
+            .all()
+        )
+        if beside or _ZONE_NAME.fullmatch(name_words(column.name)):
+            names, which = labels(column.cells)
+            return Zones([name.lower() for name in names], which), [j]
+    heading = " ".join(columns[j].name for j in found.positions)
+    named = re.findall(rf"\b(?:(?i:utc|gmt)(?: ?[-+][\d:]+)?|{ABBREVIATION.upper()})\b", heading)
+    rows = np.zeros(len(columns[0].cells.text), np.int64)
+    return Zones(["/".join(dict.fromkeys(named)).lower()], rows) if named else None, []
+
+
+def labels(cells: Cells) -> tuple[list[str], Ints]:
+    """The distinct cells in the order in which they come, and which of them each row has."""
+    text, numbers = (each.dictionary_encode() for each in (cells.text, pa.array(cells.stored)))
+    both = text.indices.to_numpy() + numbers.indices.to_numpy() * np.int64(len(text.dictionary))
+    which = pa.array(both).dictionary_encode().indices.to_numpy().astype(np.int64)
+    return [cells.written(row) for row in np.unique(which, return_index=True)[1]], which
+
+
+def named_like_days(columns: Sequence[Column], times: Floats) -> list[int]:
+    """Columns called DAY that do not follow these times, and so are measurements."""
+    found, known = [], np.isfinite(times)
+    for j, column in enumerate(columns):
+        if not column.tells_time and re.fullmatch("day|tag|jour|dag", name_words(column.name)):
+            values, days = _numbers(column.cells)[known], times[known] // DAY
+            year, _, day = to_parts(times[known])
+            of_year = days - from_parts(year) // DAY
+            # As a day of the week, of the month, of the year or of the record
+            keys = ((values - days) % 7, values - day, values - of_year, values - days)
+            fits = max(np.unique(key, return_counts=True)[1].max() for key in keys) / len(days)
+            counts_up = np.isin(np.diff(values), (0, 1)).mean() > 0.75
+            found += [] if fits > 0.6 or counts_up else [j]
+    return found
+
+
+def why_unread(columns: Sequence[Column]) -> str | None:
+    """Of the first column that is named like a time."""
+    for column in (column for column in columns if column.cells.filled().any()):
+        name, cell = name_words(column.name), column.cells.take(_spread(column.cells)[:1])
+        number = np.isfinite(_numbers(cell)[0])
+        if number and re.fullmatch(_PARTS["year"], name):
+            cause = f"if these are years, say so with {option('time', column.name)}"
+        elif number and (_DATE_NAME.fullmatch(name) or name == "time"):
+            cause = (
+                "these numbers are no dates of a known kind; if they count the time, give "
+                f"{option('time', column.name)} and {option('per_year')}"
+            )
+        elif not number and (_DATE_NAME.fullmatch(name) or _TIME_NAME.fullmatch(name)):
+            kind = "a time with no date" if cell.matching(_CLOCK)[0] else "no known layout"
+            cause = (
+                f"that is {kind}; write times as 2024-01-31 18:00, or date a DataFrame with pandas "
+                "and pass it to stdfsim.fit"
+            )
+        else:
+            continue
+        example = shown(cell.written(0))
+        return f"no times can be read from {shown(column.name)}, which holds {example}: {cause}"
+    return None
+
+
+def _by_name(columns: dict[int, Column], wanted: bool) -> TimeColumns | None:
+    names = {j: name_words(column.name) for j, column in columns.items()}
     parts = _named_parts(names)
-    found = _in_one_column(chosen, names, bool(wanted)) or _from_parts(chosen, parts)
-    if found:
-        found = _with_time_of_day(found, chosen, names, parts)
-    if not wanted or (found and len(found.positions) == len(chosen)):
-        return found
-    return _by_position(chosen)
+    found = _from_parts(columns, parts, True) if wanted else None
+    found = found or _in_one_column(columns, names, wanted) or _from_parts(columns, parts, False)
+    return found and _with_time_of_day(found, columns, names, parts)
 
 
-def named_like_dates(columns: Sequence[Column]) -> list[Column]:
-    return [
-        column
-        for column in columns
-        if _DATE_NAME.fullmatch(name_words(column.name)) and column.cells.filled().any()
-    ]
+def _by_values(columns: Sequence[Column]) -> TimeColumns | None:
+    """Neighbours near the left edge that give each row a later date, whatever their names."""
+    head = np.arange(min(len(columns[0].cells.text), 400))
+    whole = [not (_numbers(column.cells.take(head)) % 1).any() for column in columns[:8]]
+    for first, roles in ((first, roles) for first in range(3) for roles in _IN_PLACE):
+        if sum(whole[first : first + len(roles)]) < len(roles):
+            continue
+        for rows in (head, None):  # The head spares most of the work where this is no date.
+            renamed = {
+                j: Column(role, columns[j].cells if rows is None else columns[j].cells.take(rows))
+                for j, role in enumerate(roles, first)
+            }
+            parts = _named_parts({j: column.name for j, column in renamed.items()})
+            found = _from_parts(renamed, parts, False)
+            found = found and _with_time_of_day(
+                found, renamed, dict(enumerate(roles, first)), parts
+            )
+            if not (found and len(found.positions) == len(roles) and _rising(found.readings[""])):
+                break
+        else:
+            return found
+    return None
+
+
+def _rising(times: Floats) -> bool:
+    """Or falling, but for a few rows."""
+    steps = np.diff(times)
+    return bool(max((steps > 0).sum(), (steps < 0).sum()) >= 0.98 * len(steps) > 0)
 
 
 def _in_one_column(
@@ -81,16 +188,20 @@ def _in_one_column(
     for j, column in columns.items():
         named = wanted or bool(_DATE_NAME.fullmatch(names[j]))
         name = names[j] if column.named else "time"
-        readings = _dates(column.cells.take(_spread(column.cells)), name, named)
+        few = column.cells.take(_spread(column.cells))
+        readings = _dates(few, name, named)[0]
         # Under another name, 1234-05 is more likely a label than a month of that year.
         recent = {order: np.where(t > _LONG_AGO, t, np.nan) for order, t in readings.items()}
-        if _mostly_read(readings if named else recent):
+        early = named or _TIME_NAME.fullmatch(name) or few.matching(r"^0\d{3}-\d\d-\d\d").any()
+        if _mostly_read(readings if early else recent):
             unread = min(np.isnan(times).mean() for times in readings.values())
             constant = all(len(np.unique(t[np.isfinite(t)])) < 2 for t in readings.values())
             trials.append((constant, unread > 0.05, not named, j, name))
     for *_, unnamed, j, name in sorted(trials):
-        if readings := _dates(columns[j].cells, name, not unnamed):
-            return TimeColumns([j], readings)
+        readings, clock = _dates(columns[j].cells, name, not unnamed)
+        if readings:
+            others = tuple(each[3] for each in trials if each[3] != j and not each[0])
+            return TimeColumns([j], readings, clock=clock, others=others)
     return None
 
 
@@ -120,15 +231,15 @@ def _numbers(cells: Cells) -> Floats:
     return read_numbers(cells, ()).values()
 
 
-def _dates(cells: Cells, name: str, named: bool) -> Dates:
+def _dates(cells: Cells, name: str, named: bool) -> tuple[Dates, TimeOfDay | None]:
     """`named` tells that the column is known to hold dates, in whatever form."""
     few = cells.take(_spread(cells))
     if not len(few.text):
-        return {}
+        return {}, None
     if 2 * np.isfinite(_numbers(few)).sum() <= len(few.text):
-        return read_dates(cells.text) if few.matching(r"\d.*\d").any() else {}
+        return read_dates(cells.text) if few.matching(r"\d.*\d").any() else ({}, None)
     times = from_numbers(_numbers(cells), named, bool(_TIME_NAME.fullmatch(name)))
-    return {} if times is None else {"": times}
+    return {} if times is None else {"": times}, None
 
 
 def _months(cells: Cells) -> Floats:
@@ -137,13 +248,19 @@ def _months(cells: Cells) -> Floats:
     return np.fmin(by_name, _numbers(cells))
 
 
-def _from_parts(columns: dict[int, Column], parts: dict[str, int]) -> TimeColumns | None:
+def _from_parts(
+    columns: dict[int, Column], parts: dict[str, int], wanted: bool
+) -> TimeColumns | None:
+    """A year far from ours is one only if the user says so, or if it has months and days."""
     if "year" not in parts:
         return None
     year = _numbers(columns[parts["year"]].cells)
     if "month" in parts and not (year >= 100).any():
         year = full_years(year)
-    if not _mostly_read({"": np.where((year > 1000) & (year < 3000), year, np.nan)}):
+    sure = wanted or {"month", "day"} <= set(parts)
+    if not (sure or _mostly_read({"": np.where((year > 1000) & (year < 3000), year, np.nan)})):
+        return None
+    if not np.isfinite(year).any():
         return None
     ways: list[tuple[list[str], Callable[..., Floats]]] = [
         (["month", "day"], lambda month, day: from_parts(year, month, day)),
@@ -176,7 +293,7 @@ def _with_time_of_day(
     if names.get(parts.get("hour", -1)) == "hr" and daily:
         return days  # With one row a day, it may be a heart rate.
     positions: list[int] = []
-    clock = np.zeros(1)
+    clock = TimeOfDay(np.zeros(1))
     for part, (seconds, largest) in _SECONDS.items():
         if part not in parts:
             break
@@ -188,7 +305,7 @@ def _with_time_of_day(
             break
         if names[parts[part]] == "min" and "max" in names.values():
             break
-        positions, clock = [*positions, parts[part]], clock + seconds * values
+        positions, clock = [*positions, parts[part]], TimeOfDay(clock.seconds + seconds * values)
     for j in (j for j in columns if not positions and j not in days.positions):
         cells = columns[j].cells
         # A time beside the date is the row's own. Further off, it may be that of a day's peak.
@@ -198,9 +315,11 @@ def _with_time_of_day(
         elif not (positions or daily) and _CLOCK_NAME.fullmatch(names[j]):
             seconds_of_day = times_of_day(_numbers(cells), midnights)
             if seconds_of_day is not None:
-                positions, clock = [j], seconds_of_day
-    readings = {order: times + clock for order, times in days.readings.items()}
-    return TimeColumns([*days.positions, *positions], readings) if _mostly_read(readings) else days
+                positions, clock = [j], TimeOfDay(seconds_of_day)
+    readings = {order: times + clock.seconds for order, times in days.readings.items()}
+    if not (positions and _mostly_read(readings)):
+        return days
+    return replace(days, positions=[*days.positions, *positions], readings=readings, clock=clock)
 
 
 def _by_position(columns: dict[int, Column]) -> TimeColumns:
@@ -211,11 +330,11 @@ def _by_position(columns: dict[int, Column]) -> TimeColumns:
     days = ["year", "month", "day"] if (_numbers(cells[0]) < 3000).any() else ["date"]
     roles = [*days, *_SECONDS]
     renamed = [Column(role, each) for role, each in zip(roles, cells, strict=False)]
-    found = find_time(renamed)
+    found = _by_name(dict(enumerate(renamed)), days != ["date"])
     if found is None or len(found.positions) < len(cells):
         listed = ", ".join(shown(column.name) for column in columns.values())
         raise InputError(
-            f"--time: no time can be read from {listed}; name a column of dates, or those of "
-            "the year, month, day and hour in that order"
+            f"no time can be read from {listed}; {option('time')} takes a column of dates such as "
+            "2024-01-31 18:00, or those of the year, month, day and hour in that order"
         )
-    return TimeColumns(positions, found.readings)
+    return replace(found, positions=positions)

@@ -13,7 +13,7 @@ class Timeline:
     """When the rows of a table happened, as far as that is known."""
 
     series: Series | None = None  # before declustering; None if the order means nothing
-    clusters: Clusters | None = None  # if the table's rows are storms
+    clusters: Clusters | None = None  # if the table's rows are clusters
     years: float | None = None  # of observation
 
     @property

@@ -33,8 +33,9 @@ def transformed(series: Series, kind: str, names: Sequence[str], notices: Notice
     if (steps == 0).mean() > _FEW_REPEATS:
         raise InputError(
             f"{(steps == 0).sum():,} rows repeat a time, so {option('transform', kind)} "
-            "cannot tell which row follows which; keep one series in the file, or take its order "
-            f"with {option('time', 'rows')}"
+            "cannot tell which row follows which; part the series with "
+            f"{option('pivot')} or {option('where')}, or take the rows in their order with "
+            f"{option('time', 'rows')}"
         )
     if kind != "differences":
         _check_positive(series, kind, names)
@@ -62,7 +63,7 @@ def _check_positive(series: Series, kind: str, names: Sequence[str]) -> None:
 def _seasonal_means(series: Series) -> Floats:
     """A smooth cycle, or for monthly rows the mean of each month."""
     if usual_step(series.clock) >= 28 * DAY:
-        phase, basis = month_numbers(series.clock) % 12, np.eye(12)
+        phase, basis = month_numbers(series.calendar) % 12, np.eye(12)
     else:
         phase = (series.clock % YEAR / YEAR * _PHASES).astype(np.int64)
         angles = np.outer(np.arange(_PHASES), np.arange(_HARMONICS + 1)) * 2 * np.pi / _PHASES

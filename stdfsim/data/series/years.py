@@ -1,17 +1,29 @@
-"""How many years of observation a record holds."""
+"""The time observed: the calendar time that the complete rows stand for."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from stdfsim.arrays import Floats, Ints, Mask
+from stdfsim.data.series.cadence import cadences
 from stdfsim.data.series.dates import month_numbers
-from stdfsim.data.series.options import DAY, YEAR
+from stdfsim.data.series.options import DAY, WEEK, YEAR
 from stdfsim.data.series.ordering import longest_step, starts, usual_step
 from stdfsim.data.tables.cells import Notices
 
 _FOUR_YEARS = np.arange(1461, dtype=np.float64)
-_REGULAR = 0.7  # Four in five steps between working days are one day long.
+_LONG = 7  # times the cadence
+_HOLIDAYS = 0.075  # of the working days, at most
+_FEWEST_BURSTS = 10
+
+
+class _Steps(NamedTuple):
+    """Of the time from each row to the next."""
+
+    observed: Floats  # seconds
+    reach: Floats  # the first part of the step, in which they lie
+    long: Mask  # a gap that ends a segment
 
 
 def in_months(times: Floats, months: Sequence[int]) -> Mask:
@@ -24,39 +36,143 @@ def share_of_year(months: Sequence[int]) -> float:
     return float(in_months(_FOUR_YEARS * DAY, months).mean())
 
 
-def years_covered(times: Floats, months: Sequence[int], notices: Notices) -> float:
-    """By rows at these rising times, less their gaps. A whole season counts as a year."""
-    first = starts(_gaps(times))
-    lengths = times[np.append(first[1:], len(times)) - 1] - times[first]
-    # The last row of a stretch lasts as long as the others do on average.
-    steps = np.count_nonzero(np.diff(times)) - (len(first) - 1)
-    lengths += lengths.sum() / steps if steps else usual_step(times)
-    corners = np.column_stack([times[first], times[first] + lengths]).ravel()
-    elapsed = np.column_stack([lengths.cumsum() - lengths, lengths.cumsum()]).ravel()
+def years_observed(times: Floats, months: Sequence[int], bridged: float, notices: Notices) -> float:
+    """By complete rows at these rising times. A whole season counts as a year.
 
-    midnights = np.arange(corners[0] // DAY, corners[-1] // DAY + 2)
-    covered = np.diff(np.interp(midnights * DAY, corners, elapsed))
-    covered *= in_months(midnights[:-1] * DAY, months)
-    season = in_months(_FOUR_YEARS * DAY, months)
-    seen = np.isin(_day_of_year(_FOUR_YEARS), _day_of_year(midnights[:-1][covered > 0]))
-    if seen.sum() < 0.95 * season.sum() and covered.sum() > 1.5 * seen.mean() * YEAR:
-        season = seen
+    A step shorter than `bridged` counts in full, as no cluster of extremes can hide in it.
+    """
+    first_rows = starts(np.diff(times) > 0)
+    rows = np.diff(first_rows, append=len(times))
+    times = times[first_rows]
+    if len(times) < 2:
+        return 0.0
+    # Where some times have more rows than others, a time without a row had no event.
+    observed, reach, long = _steps(times, events=(rows != np.median(rows)).mean() > 0.1)
+    steps = np.diff(times)
+    short = steps < bridged
+    observed, reach = np.where(short, steps, observed), np.where(short, steps, reach)
+    long = long & ~short
+    # The last row of a segment lasts as long as the others do on average.
+    last = observed[~long].mean() if not long.all() else usual_step(times)
+    steps, long = np.append(steps, last), np.append(long, True)
+    observed, reach = (
+        np.where(long, np.minimum(last, steps), np.append(each, 0)) for each in (observed, reach)
+    )
+    if not months and (last > 300 * DAY or observed.sum() == steps.sum()):
+        return float(observed.sum() / YEAR)
+
+    midnights = np.arange(times[0] // DAY, (times[-1] + last) // DAY + 2) * DAY
+    wanted = in_months(midnights[:-1], months)
+    covered = _per_day(midnights, times, reach, observed) * wanted
+    in_segments = np.where(long, reach, steps)
+    spanned = _per_day(midnights, times, in_segments, in_segments) * wanted
+    chosen = in_months(_FOUR_YEARS * DAY, months)
+    season = chosen & _season(midnights[:-1], covered, spanned)[_day_of_year(_FOUR_YEARS)]
+    if season.sum() < 0.95 * chosen.sum():
         notices.append(
-            f"the record covers the same {seen.sum() / 4:.0f} days of each year, so return "
+            f"the record covers the same {season.sum() / 4:.0f} days of each year, so return "
             "periods in years count that season alone"
         )
-    return float(covered.sum() / (season.mean() * YEAR))
+    most = steps.sum() / YEAR + 1 - season.mean()
+    return float(min(covered.sum() / (season.mean() * YEAR), most))
 
 
-def _gaps(times: Floats) -> Mask:
-    """The steps in which nothing was observed."""
-    steps, usual = np.diff(times), usual_step(times)
-    gaps = steps > longest_step(times)
-    if (np.abs(steps[steps > 0] / usual - 1) < 0.15).mean() < _REGULAR:
-        return gaps & (steps > YEAR)  # A list of events is silent when nothing happens.
-    closed = gaps & (steps < 5 * DAY)
-    weekly = closed.sum() >= max(2, 0.8 * steps[~gaps | closed].sum() / (7 * DAY))
-    return gaps & ~closed if weekly else gaps  # An exchange's nights and weekends are no loss.
+def _steps(times: Floats, events: bool) -> _Steps:
+    steps = np.diff(times)
+    cadence = cadences(steps, 0.7) if events else cadences(steps)
+    uneven = np.isnan(cadence)
+    long = steps > _LONG * cadence
+    if uneven.any():
+        long |= uneven & _silences(times, steps[uneven])
+    if bursts := _in_bursts(times, long):
+        return bursts
+    cadence[uneven] = usual_step(times) if uneven.any() else 0
+    missed = long | ((steps > 1.75 * cadence) & ~uneven & (not events))
+    reach = np.where(missed, cadence, steps)
+    observed = reach.copy()
+    for each in np.unique(cadence[missed & (cadence < WEEK / 2)]):
+        own = np.flatnonzero((cadence == each) & (steps <= max(WEEK, 12 * each)))
+        if (share := _share_of_open_time(times[own], steps[own], reach[own])) is not None:
+            observed[own], reach[own], long[own] = share * steps[own], steps[own], False
+    return _Steps(observed, reach, long)
+
+
+def _silences(times: Floats, waits: Floats) -> Mask:
+    """The steps that are too long for a wait between events, even for one out of season."""
+    steps, years = np.diff(times), np.ptp(times) / YEAR
+    limit = 10 * np.quantile(waits, 0.9)
+    if years > 1.5:
+        limit = max(limit, 3 * np.sort(steps)[-min(max(2, int(years / 2)), len(steps))])
+    return (steps > longest_step(times)) & (steps > min(limit, YEAR))
+
+
+def _in_bursts(times: Floats, long: Mask) -> _Steps | None:
+    """Readings that come in many short bursts have the cadence of the bursts."""
+    first = starts(long)
+    if not _FEWEST_BURSTS <= len(first) < len(times):
+        return None
+    lengths = (times[first[1:] - 1] - times[first[:-1]]).clip(0)
+    typical = np.median(lengths)
+    if not 0 < typical < min(WEEK, 0.1 * np.median(np.diff(times[first]))):
+        return None
+    between = _steps(times[first], events=False)
+    observed, reach, gaps = np.diff(times), np.diff(times), long.copy()
+    observed[long] = (between.observed - lengths).clip(0)
+    reach[long], gaps[long] = (between.reach - lengths).clip(0), between.long
+    return _Steps(observed, reach, gaps)
+
+
+def _share_of_open_time(begins: Floats, steps: Floats, reach: Floats) -> float | None:
+    """If the record is closed at the same hours of each week, how much of the rest it covers."""
+    period = WEEK if steps.sum() > 2 * WEEK else DAY
+    if steps.sum() < 2 * period:
+        return None
+    phases, counts = _folded(begins, reach, period)
+    widths = np.diff(phases)
+    weights = np.bincount(counts, counts * widths)
+    typical = np.searchsorted(weights.cumsum(), weights.sum() / 2)
+    closed = widths[counts <= 0.1 * typical].sum() / period
+    is_open = counts >= typical / 2
+    open_time = np.append(0, (widths * is_open).cumsum())
+
+    def open_until(ends: Floats) -> Floats:
+        return ends // period * open_time[-1] + np.interp(ends % period, phases, open_time)
+
+    share = min(reach.sum() / (open_until(begins + steps) - open_until(begins)).sum(), 1.0)
+    by_chance = (1 - reach.sum() / steps.sum()) ** (steps.sum() / period)
+    if closed <= min(3 * by_chance, 0.3):
+        return None
+    return 1.0 if closed > 0.1 and share > 1 - _HOLIDAYS else float(share)
+
+
+def _folded(begins: Floats, lengths: Floats, period: float) -> tuple[Floats, Ints]:
+    """Cut the period into pieces, and count the spells that cover each."""
+    opens, closes = begins % period, begins % period + lengths
+    edges, which = np.unique(np.r_[0, period, opens, closes % period], return_inverse=True)
+    changes = np.bincount(which[2:], np.repeat([1, -1], len(begins)), len(edges))
+    return edges, (changes.cumsum()[:-1] + (closes // period).sum()).astype(np.int64)
+
+
+def _per_day(midnights: Floats, begins: Floats, lengths: Floats, amounts: Floats) -> Floats:
+    """The amounts of spells, shared out among the days in which they lie."""
+    corners = np.column_stack([begins, begins + lengths]).ravel()
+    elapsed = np.append(0, amounts.cumsum()).repeat(2)[1:-1]
+    return np.diff(np.interp(midnights, corners, elapsed))
+
+
+def _season(days: Floats, covered: Floats, spanned: Floats) -> Mask:
+    """The days of the year outside a gap that recurs each year."""
+    day = _day_of_year(days // DAY)
+    seen, spanning = (np.bincount(day, each > 1e-3, 372) for each in (covered, spanned))
+    years = spanning.max()
+    # A short gap, such as a holiday, recurs if chance would not empty that day in every year.
+    missing = 1 - seen.sum() / spanning[seen > 0].sum()
+    season = ~((seen == 0) & (spanning > 1) & (missing**spanning < 1e-4))
+    spanning[59] = spanning[58]  # 29 February goes with the 28th.
+    never = (spanning <= 0.15 * years)[_day_of_year(_FOUR_YEARS)].mean()
+    if never > (0.05 if years < 3 else 0) and spanned.sum() > 1.5 * (1 - never) * YEAR:
+        season &= spanning >= years / 2
+    return season
 
 
 def _day_of_year(days: Floats) -> Ints:

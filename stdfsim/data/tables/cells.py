@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from stdfsim.arrays import Floats, Ints, Mask
 
@@ -116,6 +117,7 @@ class Column:
     named: bool = True  # False for one that the header passes over, as it does an index
     full_name: str = ""  # all its parts, under a header of several rows
     tells_time: bool = False
+    measured: bool = False  # though it is named like a part of the date
 
 
 class Notices(list[str]):
@@ -139,7 +141,13 @@ class Body:
     delimiter: str | None = None
     notices: Notices = field(default_factory=Notices)
     source: str = ""
+    files: NDArray[np.object_] | None = None  # each row's own, where several are chained
+
+    def row(self, index: int | np.integer) -> str:
+        """For a message."""
+        return f"row {self.rows[index]}{'' if self.files is None else f' of {self.files[index]}'}"
 
     def take(self, indices: Ints) -> "Body":
         columns = [replace(column, cells=column.cells.take(indices)) for column in self.columns]
-        return replace(self, columns=columns, rows=self.rows[indices])
+        files = None if self.files is None else self.files[indices]
+        return replace(self, columns=columns, rows=self.rows[indices], files=files)

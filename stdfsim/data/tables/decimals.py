@@ -41,6 +41,6 @@ def find_mark(body: Body, column: Column, readings: Readings, elsewhere: set[str
     # The option sets one mark for all columns.
     advice = WAY_OUT if elsewhere else f"set {option('decimal')} to point or comma"
     raise InputError(
-        f"row {body.rows[first]}, column {shown(column.name)}: {shown(example)} is ambiguous, as "
+        f"{body.row(first)}, column {shown(column.name)}: {shown(example)} is ambiguous, as "
         f"'{seen}' may mark decimals or thousands; {advice}"
     )

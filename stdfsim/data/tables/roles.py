@@ -57,7 +57,8 @@ def reason_to_leave_out(column: Column, readings: Readings) -> str | None:
     name = name_words(column.name)
     if _DATE_NAME.fullmatch(name) or (whole and _are_compact_dates(values)):
         return "dates"
-    if _CALENDAR_NAME.fullmatch(name) and (whole or (values[1:] >= values[:-1]).all()):
+    calendar = _CALENDAR_NAME.fullmatch(name) and not column.measured
+    if calendar and (whole or (values[1:] >= values[:-1]).all()):
         return "dates"
     if whole and _KEY_NAME.fullmatch(name):
         return "identifiers"

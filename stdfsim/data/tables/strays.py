@@ -42,7 +42,7 @@ def refuse_strays(found: Sequence[tuple[Candidate, Mask]]) -> None:
         means = "it means" if len(codes) == 1 else "such cells mean"
         advice = f"if {means} a missing value, give {listed}; else {WAY_OUT}"
     raise InputError(
-        f"{candidate.body.source}: row {candidate.body.rows[first]}, column {shown(name)}: "
+        f"{candidate.body.source}: {candidate.body.row(first)}, column {shown(name)}: "
         f"{cause}{count}; {advice}"
     )
 

@@ -71,7 +71,7 @@ def test_anomalies(load):
     [
         ({"transform": "returns"}, "needs positive values, but column 'a'"),
         ({"months": "9"}, "too few rows: 0 rows are in these --months"),
-        ({"decluster": "1w"}, "storms are at least 7d apart"),
+        ({"decluster": "1w"}, "clusters are at least 7d apart"),
         ({"decluster": "3 moons"}, "decluster: should be a time such as 72h"),
         ({"decluster": "3d", "time": "rows"}, "--decluster 3d needs dates"),
         ({"months": "0-2"}, "months: should be months from 1 to 12"),

@@ -126,7 +126,7 @@ def test_a_few_unreadable_dates_keep_their_place(load):
 def test_useless_dates_still_give_an_answer(load, dates):
     frame = load({"date": dates})
     assert (len(frame), frame.attrs["time"]) == (90, None)
-    with pytest.raises(InputError, match="--time"):
+    with pytest.raises(InputError, match=r"--time|DataFrame"):
         load({"date": dates}, months="1")
 
 

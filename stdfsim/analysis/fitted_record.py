@@ -6,7 +6,8 @@ from functools import cache, cached_property
 from typing import Any
 
 from stdfsim.analysis.fitted_column import FittedColumn
-from stdfsim.counting.compiling import compile_kernels
+from stdfsim.counting.aggregation import aggregate
+from stdfsim.counting.compiling import compiling_notices
 from stdfsim.counting.sample import Sample
 from stdfsim.data.record import Record
 from stdfsim.data.tables.options import about
@@ -47,14 +48,14 @@ class FittedRecord:
 
     @cached_property
     def sample(self) -> Sample:
-        _compile()
+        _tell_of_compiling()
         return Sample(self.table.values)
 
     def sample_of(self, columns: Sequence[int]) -> Sample:
         if list(columns) == list(range(self.d)):
             return self.sample
         if tuple(columns) not in self._samples:  # The last one is kept, with all its fits.
-            _compile()
+            _tell_of_compiling()
             self._samples = {tuple(columns): Sample(self.table.values[:, list(columns)])}
         return self._samples[tuple(columns)]
 
@@ -123,5 +124,6 @@ def _per_year(record: Record) -> float | None:
 
 
 @cache
-def _compile() -> None:
-    compile_kernels(notice)
+def _tell_of_compiling() -> None:
+    for text in compiling_notices([aggregate]):
+        notice(text)

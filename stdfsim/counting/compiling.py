@@ -1,131 +1,193 @@
-"""How kernels are compiled: on their first call, and from then on loaded from a cache on disk."""
+"""Kernels are compiled when first called, and kept on disk by numba's `cache=True`.
+
+By itself that cache misses an edit to a callee in another file, runs damaged machine code, and
+raises where it cannot write. Here each of these costs a compilation and nothing else.
+"""
 
 import hashlib
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, cached_property, update_wrapper
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, suppress
+from functools import cache, cached_property
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
-from stdfsim.counting.cache import PRIVATE_FOLDER, CacheEntry, private_folder
+import llvmlite.binding as llvm
+import numba
+import numpy as np
+from filelock import FileLock, Timeout
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_KERNELS: list["_Kernel"] = []
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_CODE_SETTINGS = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "BOUNDSCHECK", "OPT")
+_PATIENCE = 60  # seconds to wait for a kernel that another process is compiling
+_KERNELS: list["Kernel"] = []
 
 
 def inner(function: F) -> F:
     """Compile a function that only kernels call. It is cached as part of them."""
-    return cast(F, _Compiled(function))
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inlined(function: F) -> F:
     """As `inner`, slower to compile, but spared the reference counts of the arrays it is passed."""
-    return cast(F, _Compiled(function, forceinline=True))
+    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
-def kernel(arguments: str) -> Callable[[F], F]:
-    """Compile a function that Python calls, with these argument types in numba's notation."""
+def merged(function: F) -> F:
+    """For a function with one caller: compiled only as part of it, which is quicker."""
+    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
 
-    def decorate(function: F) -> F:
-        _KERNELS.append(_Kernel(function, f"({arguments},)"))
-        return cast(F, _KERNELS[-1])
+
+def kernel(arguments: str) -> Callable[[Any], "Kernel"]:
+    """Compile a function that only Python calls, with these argument types in numba's notation."""
+
+    def decorate(function: FunctionType) -> Kernel:
+        _KERNELS.append(Kernel(function, f"({arguments},)"))
+        return _KERNELS[-1]
 
     return decorate
 
 
-def compile_kernels(notify: Callable[[str], None]) -> dict[str, str]:
-    """Compile the imported kernels that the cache lacks, so that workers need not each do so.
+class Kernel:
+    seconds_loading = 0.0  # that calls in this process have waited for their kernels
 
-    Returns the environment variables with which a worker finds those that could not be kept.
-    """
-    missing = [each for each in _KERNELS if not each.entry(each.signature).read()]
-    if not all(each.code for each in missing):
-        notify("Compiling the kernels. This takes up to half a minute.")
-    unkept, reason = [], None
-    for each in missing:
-        each.load()
-        entry = each.entry(each.signature)
-        if each.code and not entry.read() and (refusal := entry.keep(each.code)):
-            unkept.append((entry, each.code))
-            reason = refusal
-    if not unkept:
-        return {}
-    notify(
-        f"The compiled kernels cannot be kept ({reason}), so each run compiles them again. "
-        "Set NUMBA_CACHE_DIR to a folder that you can write to."
-    )
-    with suppress(OSError):  # with no room here either, each worker compiles
-        for entry, code in unkept:
-            entry.write(code, private_folder())
-        return {PRIVATE_FOLDER: str(private_folder())}
-    return {}
+    def __init__(self, function: FunctionType, signature: str) -> None:
+        self._signature = signature
+        # numba names its files after the function. Processors that share a folder get files of
+        # their own, and an edit to any code that the kernel may call gives it new ones.
+        self._family = f"{function.__name__}_{_digest(signature, _processor())}"
+        name = f"{self._family}_{_digest(_sources(function.__code__.co_filename))}"
+        self._function = FunctionType(function.__code__, function.__globals__, name)
+        self._function.__qualname__ = name
+
+    def __call__(self, *arguments: Any) -> Any:
+        compiled = self.compiled
+        try:
+            return compiled(*arguments)
+        except TypeError:  # such as a read-only array, which is quicker to copy than to compile for
+            return compiled(*map(_as_declared, arguments, compiled.signatures[0]))
+
+    @cached_property
+    def compiled(self) -> Any:
+        """numba's dispatcher, ready to be called."""
+        started = time.perf_counter()
+        compiled = self._from_cache(_PATIENCE) or self._jit(self._signature)
+        Kernel.seconds_loading += time.perf_counter() - started
+        return compiled
+
+    def prepare(self) -> None:
+        """Make the kernel ready now, unless another process is compiling it."""
+        if "compiled" not in vars(self) and (compiled := self._from_cache(patience=0)):
+            self.compiled = compiled
+
+    def is_cached(self) -> bool:
+        with suppress(OSError, RuntimeError):
+            return self._seal.read_bytes() == self._checksum()
+        return False
+
+    @cached_property
+    def folder(self) -> Path:
+        """Where numba caches the kernel. A RuntimeError if it finds no place to write."""
+        return Path(self._jit(cache=True).stats.cache_path)
+
+    def _from_cache(self, patience: float) -> Any:
+        """Loaded, or compiled and cached. None if the cache cannot serve."""
+        if numba.config.DISABLE_JIT:
+            return None
+        compiled = None
+        with suppress(Exception), ExitStack() as held:
+            if not self.is_cached():
+                # The lock only saves work, so a file system without locks does no harm.
+                lock = FileLock(self._seal.with_suffix(".lock"), fallback_to_soft=False)
+                try:
+                    held.enter_context(lock.acquire(patience))
+                except Timeout:
+                    return None
+                except (OSError, NotImplementedError):
+                    pass
+                if not self.is_cached():
+                    for file in self._files():
+                        file.unlink(missing_ok=True)
+            compiled = self._jit(cache=True)
+            compiled.compile(self._signature)
+            if compiled.stats.cache_misses:
+                self._seal.write_bytes(self._checksum())
+        if compiled is None or not compiled.signatures:  # A failure to save leaves it compiled.
+            return None
+        compiled.disable_compile()
+        return compiled
+
+    def _jit(self, *signature: str, cache: bool = False) -> Any:
+        return numba.njit(*signature, cache=cache, nogil=True, **_OPTIONS)(self._function)
+
+    def _files(self) -> list[Path]:
+        return sorted(self.folder.glob(f"*{self._family}_*"))
+
+    @property
+    def _seal(self) -> Path:
+        return self.folder / f"{self._family}.sha256"
+
+    def _checksum(self) -> bytes:
+        contents = [self._function.__name__.encode(), *map(Path.read_bytes, self._files())]
+        return hashlib.sha256(b"".join(contents)).hexdigest().encode()
 
 
 def load_kernels() -> None:
-    """Make every imported kernel ready now, so that no later call is slowed by it."""
+    """Make every imported kernel ready, so that no later call is slowed by it."""
     for each in _KERNELS:
-        each.load()
+        each.prepare()
+    for each in _KERNELS:
+        each.compiled  # noqa: B018
 
 
-class _Compiled:
-    """Stands for a numba dispatcher, which it makes when first needed."""
-
-    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
-        update_wrapper(self, function)
-        self._function, self._options = function, options
-        # An edit to any code that it may call, or to a constant there, must outdate its cache.
-        known = [v.sources for v in function.__globals__.values() if isinstance(v, _Compiled)]
-        own = _digest(Path(function.__code__.co_filename))
-        self.sources: bytes = hashlib.sha256(b"".join([_counting(), own, *known])).digest()
-
-    @cached_property
-    def _dispatcher(self) -> Any:
-        from stdfsim.counting.dispatchers import dispatcher
-
-        return dispatcher(self._function, no_cpython_wrapper=True, **self._options)
-
-    @property
-    def _numba_type_(self) -> Any:
-        """numba asks for this when compiled code names the function."""
-        return self._dispatcher._numba_type_
-
-    def __call__(self, *arguments: Any, **named: Any) -> Any:
-        return self._dispatcher(*arguments, **named)
-
-    def __reduce__(self) -> str:
-        return self._function.__qualname__
+def compiling_notices(needed: Iterable[Kernel]) -> list[str]:
+    """What to tell a user before work that calls these kernels, among others."""
+    if numba.config.DISABLE_JIT or (
+        all(map(Kernel.is_cached, needed)) and any(map(Kernel.is_cached, _KERNELS))
+    ):
+        return []
+    notices = ["Compiling the kernels. This takes some seconds."]
+    try:
+        with tempfile.TemporaryFile(dir=_KERNELS[0].folder) as probe:
+            probe.write(bytes(2**20))
+    except (OSError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or "no folder can be written to"
+        notices.append(
+            f"The compiled kernels cannot be kept ({cause}), so each run compiles them again. "
+            "Set NUMBA_CACHE_DIR to a folder that you can write to."
+        )
+    return notices
 
 
-class _Kernel(_Compiled):
-    def __init__(self, function: Callable[..., Any], signature: str) -> None:
-        super().__init__(function)
-        self.signature = signature
-        self.code: bytes | None = None
+def _as_declared(value: Any, declared: Any) -> Any:
+    """Copied only if it has to be, so that a kernel can still write to its caller's array."""
+    if isinstance(declared, numba.types.Array):
+        return np.require(value, declared.dtype.name, ["C", "ALIGNED", "WRITEABLE"])
+    return value
 
-    def entry(self, signature: str) -> CacheEntry:
-        name = f"{self._function.__module__}.{self._function.__name__}"
-        return CacheEntry(name, signature, self.sources)
 
-    def load(self) -> Any:
-        return self._dispatcher
-
-    @cached_property
-    def _dispatcher(self) -> Any:
-        from stdfsim.counting.dispatchers import cached_dispatcher
-
-        compiled, self.code = cached_dispatcher(self._function, self.signature, self.entry)
-        return compiled
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:10]
 
 
 @cache
-def _digest(file: Path) -> bytes:
-    return hashlib.sha256(file.read_bytes()).digest()
+def _processor() -> str:
+    features = ""
+    with suppress(RuntimeError):  # LLVM cannot tell them on every system
+        features = llvm.get_host_cpu_features().flatten()
+    settings = [os.environ.get(f"NUMBA_{name}") for name in _CODE_SETTINGS]
+    return _digest(sys.implementation.cache_tag, llvm.get_host_cpu_name(), features, settings)
 
 
 @cache
-def _counting() -> bytes:
-    """Of the files in this folder that hold compiled code, or say how it is compiled."""
-    files = sorted(Path(__file__).parent.glob("*.py"))
-    marks = b"counting.compiling import", b"import numba"
-    return b"".join(_digest(f) for f in files if any(mark in f.read_bytes() for mark in marks))
+def _sources(own: str) -> str:
+    """A kernel calls only what is in its own file or in this folder."""
+    files = [Path(own), *sorted(Path(__file__).parent.glob("*.py"))]
+    code = hashlib.sha256(b"".join(map(Path.read_bytes, files))).digest()
+    return _digest(code, sys.version, numba.__version__, np.__version__)

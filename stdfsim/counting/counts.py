@@ -12,7 +12,7 @@ Python's check for negative indices, and lets the compiler vectorise them.
 import numpy as np
 
 from stdfsim.arrays import Floats, Ints
-from stdfsim.counting.compiling import inner, kernel
+from stdfsim.counting.compiling import inner, kernel, merged
 from stdfsim.counting.selection import between
 
 # 100 × 0.29 is 29, though floating point gives 28.999…
@@ -26,7 +26,7 @@ RANKS = "u4[:, ::1], u4[:, ::1]"
 TERMS = "f8[:, ::1], f8[:, ::1], b1"
 
 
-@inner
+@merged
 def _mark_entries(ranks: Ints, order: Ints, x: Floats, reach: float, marks: Ints) -> None:
     """Put 1 in marks[j, r] if a row enters by column j at rank r, for thresholds up to `reach`."""
     d, n = ranks.shape
@@ -66,7 +66,7 @@ def sweep(ranks: Ints, order: Ints, x: Floats, reach: float, entered: Ints) -> N
             table[r] = total
 
 
-@inner
+@merged
 def _entry_columns(ranks: Ints, x: Floats) -> Ints:
     d, n = ranks.shape
     entry, earliest = np.empty(n, np.int32), np.empty(n)
@@ -122,7 +122,7 @@ def fold(values: Floats) -> float:
     return values[0]
 
 
-@inner
+@merged
 def _along(entered: Ints, x: Floats, k: Floats, scales: Floats, weights: Floats, clip: bool,
            out: Floats, cuts: Ints) -> None:  # fmt: skip
     low, high = bounds(x) if clip else (-np.inf, np.inf)
@@ -153,7 +153,7 @@ def combine(ranks: Ints, order: Ints, x: Floats, k: Floats, scales: Floats, weig
     return out
 
 
-@inner
+@merged
 def count_once(ranks: Ints, order: Ints, x: Floats, threshold: float, outside: Ints) -> int:
     """N_x at one threshold, for ρ̂, whose four do not repay a sweep. `outside` is scratch space."""
     d, n = ranks.shape
@@ -164,13 +164,16 @@ def count_once(ranks: Ints, order: Ints, x: Floats, threshold: float, outside: I
         for i in range(first):
             joint = np.int32(joint + (partner[i] <= cut))
         return first + int(cut) - int(joint)
+    left = np.int32(0)
     if d > MANY_COLUMNS:
         outside[:] = 1
         for j in range(d):
             for row in order[j, : int(min(threshold * x[j] * FLOOR_TOLERANCE, n))]:
                 outside[row] = 0
-        return n - int(outside.sum())
-    outside, left = outside[first:], np.int32(0)
+        for i in range(n):
+            left = np.int32(left + outside[i])
+        return n - left
+    outside = outside[first:]
     for j in range(1, d):
         column, cut = ranks[j, first:], np.uint32(min(threshold * x[j] * FLOOR_TOLERANCE, n))
         for i in range(len(column)):

@@ -23,18 +23,18 @@ def rank(columns: Floats) -> tuple[Ints, Ints, bool]:
     if n <= _SHORT:
         keys, finite = _short_keys(columns)
         keys.sort()
-        if finite and (tables := _short_tables(columns, keys)):
-            return *tables, False
+        if finite and _settle_short(columns, keys, _SHORT - 1):
+            return *_short_tables(keys), False
     row_mask = (1 << n.bit_length()) - 1
     keys, finite = _keys(columns, row_mask)
     if not finite:
         raise InputError("the sample holds a value that is infinite or not a number")
     keys.sort()
-    if _settle(columns, keys, row_mask):
-        return *_tables(keys), False
+    if _settle_long(columns, keys, row_mask):
+        return *_long_tables(keys), False
     ascending = columns.argsort()
     tied = not np.diff(np.take_along_axis(columns, ascending, axis=1)).all()
-    return *_tables(_break_ties(columns) if tied else ascending), tied
+    return *_long_tables(_break_ties(columns) if tied else ascending), tied
 
 
 def _break_ties(columns: Floats) -> Ints:
@@ -76,12 +76,6 @@ def _short_keys(columns: Floats) -> tuple[Ints, bool]:
     return keys, finite
 
 
-@kernel("f8[:, ::1], i4[:, ::1]")
-def _short_tables(columns: Floats, keys: Ints) -> tuple[Ints, Ints] | None:
-    return _tables(keys) if _settle(columns, keys, _SHORT - 1) else None
-
-
-@kernel("f8[:, ::1], i8[:, ::1], i8")
 def _settle(columns: Floats, keys: Ints, row_mask: int) -> bool:
     """Turn the sorted keys into rows in rising order. Gives up at a tie or a long move."""
     for j in range(len(columns)):
@@ -98,7 +92,6 @@ def _settle(columns: Floats, keys: Ints, row_mask: int) -> bool:
     return True
 
 
-@kernel("i8[:, ::1]")
 def _tables(ascending: Ints) -> tuple[Ints, Ints]:
     d, n = ascending.shape
     ranks, order = np.empty((d, n), np.uint32), np.empty((d, n), np.uint32)
@@ -112,3 +105,9 @@ def _tables(ascending: Ints) -> tuple[Ints, Ints]:
         for r in range(n):
             ranks[j, order[j, r]] = r + 1
     return ranks, order
+
+
+_settle_short = kernel("f8[:, ::1], i4[:, ::1], i8")(_settle)
+_settle_long = kernel("f8[:, ::1], i8[:, ::1], i8")(_settle)
+_short_tables = kernel("i4[:, ::1]")(_tables)
+_long_tables = kernel("i8[:, ::1]")(_tables)

@@ -25,7 +25,9 @@ class Sample:
     def __init__(self, data: Floats) -> None:
         self.data = data
         self.n, self.d = data.shape
-        self.ranks, self.order, self.tied = rank(np.ascontiguousarray(data.T, dtype=np.float64))
+        columns = np.ascontiguousarray(data.T, dtype=np.float64)
+        writable = columns if columns.flags.writeable else columns.copy()  # as kernels declare it
+        self.ranks, self.order, self.tied = rank(writable)
         self._shared: dict[Hashable, Any] = {}
 
     def empirical(self, x: Floats, k: ArrayLike) -> Floats:

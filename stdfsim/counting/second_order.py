@@ -41,7 +41,8 @@ def rho_hat(sample: Sample, x: Floats, k: float, a: float = PAPER_A, r: float = 
 def _rho_hat(ranks: Ints, order: Ints, x: Floats, k: float, a: float, r: float) -> Floats:
     rho, estimates, scratch = np.empty(len(x)), np.empty(4), np.empty(ranks.shape[1], np.uint32)
     for p in range(len(x)):
-        for m, threshold in enumerate((k, a * k, r * k, a * r * k)):
+        for m in range(4):
+            threshold = (k, a * k, r * k, a * r * k)[m]
             if m == 2 and r == a:
                 estimates[m] = estimates[1]
             else:
@@ -65,12 +66,13 @@ def pooled_rho(sample: Sample, k_rho: int | None = None) -> float:
     """The mean of the guarded ρ̂ over fixed points of the simplex."""
     k = k_rho or default_k_rho(sample.n)
     x = pooling_points(sample.d)
-    return sample.shared(("rho", k), lambda: _pooled(sample.ranks, sample.order, x, k))
+    return sample.shared(("rho", k), lambda: _mean(guarded(rho_hat(sample, x, k))))
 
 
-@kernel(f"{RANKS}, f8[:, ::1], i8")
-def _pooled(ranks: Ints, order: Ints, x: Floats, k: int) -> float:
-    return bounds(guarded(_rho_hat(ranks, order, x, float(k), PAPER_A, PAPER_A)))[1] / len(x)
+@kernel("f8[::1]")
+def _mean(values: Floats) -> float:
+    """Summed in order. NumPy's sum by pairs would change the last digit of stored rows."""
+    return bounds(values)[1] / len(values)
 
 
 @cache

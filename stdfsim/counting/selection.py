@@ -8,7 +8,7 @@ last key go round again, with keys for their own narrower range.
 import numpy as np
 
 from stdfsim.arrays import Floats, Ints
-from stdfsim.counting.compiling import inlined
+from stdfsim.counting.compiling import inlined, merged
 
 _KEYS = 2**15 - 1
 _STRIDE = 64  # keys that are passed over at once
@@ -26,7 +26,7 @@ def padded(count: int) -> int:
     return -(-count // _STRIDE) * _STRIDE
 
 
-@inlined
+@merged
 def median(values: Floats, low: float, high: float, keys: Ints, scratch: Floats) -> float:
     """The median of finite values. It is found fastest if most lie between low and high.
 
@@ -38,7 +38,7 @@ def median(values: Floats, low: float, high: float, keys: Ints, scratch: Floats)
     return total / (last - first + 1)
 
 
-@inlined
+@merged
 def _select(values: Floats, rank: int, low: float, high: float, keys: Ints,
             scratch: Floats) -> float:  # fmt: skip
     """The value that sorting would put at index `rank`."""

@@ -1,13 +1,14 @@
 """Estimators that are weighted sums of L̂ at multiples of k, at each k or aggregated over k."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from stdfsim.arrays import Floats
 from stdfsim.counting.aggregation import aggregate
+from stdfsim.counting.compiling import Kernel
 from stdfsim.counting.counts import combine, on_simplex
 from stdfsim.counting.sample import Sample
 from stdfsim.counting.thresholds import past_n
@@ -54,3 +55,13 @@ class Aggregated(Linear, UpToKappa):
         values = aggregate(sample.ranks, sample.order, directions, kappa, *terms, self.clip, mean)
         values *= sizes
         return values[None]
+
+
+def main_kernels(estimators: Collection[Estimator]) -> list[Kernel]:
+    """Which of the two kernels that are slowest to compile these estimators are sure to call."""
+    callers = {aggregate: Aggregated, combine: AtEachK}
+    return [
+        kernel
+        for kernel, caller in callers.items()
+        if any(isinstance(each, caller) for each in estimators)
+    ]

@@ -1,9 +1,8 @@
-"""A cache that cannot be read or written costs a compilation, and nothing else."""
+"""A cache that is spoilt, outdated or unwritable costs a compilation, and nothing else."""
 
 import errno
 import importlib.util
 import os
-import pickle
 import shutil
 import subprocess
 import sys
@@ -13,29 +12,28 @@ import numba
 import numpy as np
 import pandas as pd
 import pytest
+from filelock import FileLock
 from numba.core import event
 
-import stdfsim.estimators
-from stdfsim.counting import cache, compiling
+import stdfsim
+from stdfsim.counting import compiling
 from stdfsim.counting.counts import on_simplex
+from stdfsim.counting.ranking import rank
 
 TINY = """
-from stdfsim.counting.compiling import inner, kernel
-
-@inner
-def _twice(value):
-    return 2 * value
+from stdfsim.counting.compiling import kernel
+from stdfsim.counting.selection import between
 
 @kernel("f8")
 def tiny(value):
-    return _twice(value) + 1
+    return between(2 * value, 0.0, 100.0) + 1
 """
 DAMAGE = {
     "empty": lambda content: b"",
     "truncated": lambda content: content[: len(content) // 2],
     "garbled": lambda content: content[::-1],
-    # Still a pickle, so numba's own cache would have run this.
-    "other machine code": lambda content: content.replace(b"\xc3", b"\xcc"),
+    # Still a pickle, so numba by itself would run this.
+    "other machine code": lambda content: content.replace(b"\xc3", b"\xcc") + b" ",
 }
 # Root reads and writes anything unless it gives up that right.
 _RIGHTS = "-dac_override,-dac_read_search"
@@ -46,10 +44,11 @@ AS_USER = ["setpriv", "--bounding-set", _RIGHTS, "--inh-caps", _RIGHTS] * (os.ge
 def start(tmp_path, monkeypatch):
     """Import a module with one tiny kernel anew, as another process would."""
     (tmp_path / "tiny.py").write_text(TINY)
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
 
     def imported():
         monkeypatch.setattr(compiling, "_KERNELS", [])
+        compiling._sources.cache_clear()
         spec = importlib.util.spec_from_file_location("tiny", tmp_path / "tiny.py")
         monkeypatch.setitem(sys.modules, "tiny", importlib.util.module_from_spec(spec))
         spec.loader.exec_module(sys.modules["tiny"])
@@ -58,15 +57,11 @@ def start(tmp_path, monkeypatch):
     return imported
 
 
-def compiles(tiny, value=3.0, answer=7):
+def compilations(tiny, answer=7):
     with event.install_recorder("numba:compile") as recorder:
-        assert tiny(value) == answer
-    return bool(recorder.buffer)
-
-
-def prepared():
-    said = []
-    return compiling.compile_kernels(said.append), " ".join(said)
+        assert tiny(3.0) == answer
+    started = [each.data["dispatcher"] for _, each in recorder.buffer if each.is_start]
+    return sum(each.py_func.__name__.startswith("tiny") for each in started)
 
 
 def python(code, folder, *prefix, **env):
@@ -76,132 +71,134 @@ def python(code, folder, *prefix, **env):
     return done.stdout
 
 
-@pytest.mark.parametrize("damage", DAMAGE)
-def test_a_damaged_file_is_compiled_again_and_replaced(start, tmp_path, damage):
-    assert compiles(start())
-    (file,) = tmp_path.glob("cache/*/*")
-    file.write_bytes(DAMAGE[damage](file.read_bytes()))
-    assert compiles(start())
-    assert not compiles(start())
+def copy_of_package(folder):
+    ignored = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(stdfsim.__file__).parent, folder / "stdfsim", ignore=ignored)
+    (folder / "tiny.py").write_text(TINY)
 
 
-def test_a_run_mends_the_cache_before_its_workers_start(start, tmp_path):
-    start()
-    assert prepared() == ({}, "Compiling the kernels. This takes up to half a minute.")
-    assert prepared() == ({}, "")
-    next(tmp_path.glob("cache/*/*")).write_bytes(b"")
-    assert prepared() == ({}, "")  # from memory
-    assert not compiles(start())
+@pytest.mark.parametrize("suffix", ["nbi", "nbc", "sha256"])
+def test_a_damaged_file_is_compiled_again_and_replaced(start, suffix):
+    tiny = start()
+    assert compilations(tiny) == 1
+    for damage in DAMAGE.values():
+        (file,) = tiny.folder.glob(f"*.{suffix}")
+        file.write_bytes(damage(file.read_bytes()))
+        assert compilations(start()) == 1
+        assert compilations(start()) == 0
 
 
-def test_an_edit_to_what_a_kernel_calls_outdates_it(start, tmp_path):
-    assert compiles(start())
+def test_a_file_that_can_be_neither_read_nor_replaced(start):
+    tiny = start()
+    assert compilations(tiny) == 1
+    (file,) = tiny.folder.glob("*.nbc")
+    file.unlink()
+    file.mkdir()
+    assert compilations(start()) == 1
+
+
+def test_an_edit_or_another_numba_replaces_the_files(start, tmp_path, monkeypatch):
+    assert compilations(start()) == 1
     (tmp_path / "tiny.py").write_text(TINY.replace("2 *", "10 *"))
-    compiling._digest.cache_clear()
-    assert compiles(start(), answer=31)
-    assert len(list(tmp_path.glob("cache/*/*"))) == 1
+    assert compilations(start(), answer=31) == 1
+    monkeypatch.setattr(numba, "__version__", "99")
+    assert compilations(start(), answer=31) == 1
+    assert len(list(tmp_path.glob("cache/*/*.nbc"))) == 1
 
 
 def test_two_kinds_of_processor_share_a_folder(start, monkeypatch):
-    for new in (True, False):
+    for expected in (1, 0):
         for processor in ("login node", "compute node"):
-            monkeypatch.setattr(cache, "_platform", lambda name=processor: name)
-            assert compiles(start()) == new
+            monkeypatch.setattr(compiling, "_processor", lambda name=processor: name)
+            assert compilations(start()) == expected
 
 
-def test_other_types_are_cached_apart(start):
-    assert compiles(start(), 1j, 1 + 2j)
-    assert not compiles(start(), 1j, 1 + 2j)
-    assert not compiles(start())
+def test_a_full_disk_costs_one_compilation_and_is_named(start, monkeypatch):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
 
-
-@pytest.mark.parametrize("temporary_folder_too", [False, True])
-def test_a_full_quota(start, tmp_path, monkeypatch, temporary_folder_too):
-    write = Path.write_bytes
-
-    def over_quota(path, content):
-        if temporary_folder_too or tmp_path in path.parents:
-            write(path, content[:10])
-            raise OSError(errno.EDQUOT, "Disk quota exceeded")
-        write(path, content)
-
-    monkeypatch.setattr(Path, "write_bytes", over_quota)
-    assert compiles(start())
-    env, said = prepared()
-    assert "Disk quota exceeded" in said and "NUMBA_CACHE_DIR" in said
-    assert not list(tmp_path.glob("cache/*/*"))
-    for name, value in env.items():
-        monkeypatch.setenv(name, value)
-    assert compiles(start()) == temporary_folder_too
-
-
-@pytest.mark.skipif(AS_USER and not shutil.which("setpriv"), reason="root may write anywhere")
-def test_a_read_only_install_and_home_compile_once_for_a_run(tmp_path):
-    shutil.copytree(
-        Path(stdfsim.__file__).parent,
-        tmp_path / "stdfsim",
-        ignore=shutil.ignore_patterns("__pycache__"),
-    )
-    (tmp_path / "tiny.py").write_text(TINY)
-    (tmp_path / "home").mkdir(0o000)
-    (tmp_path / "stdfsim/counting").chmod(0o555)
-    worker = "import tiny; print(tiny.tiny(3.0), tiny.tiny.load().stats.cache_hits.total())"
-    run = f"""
-import os, subprocess, sys, tiny
-from stdfsim.counting.compiling import compile_kernels
-env = compile_kernels(print)
-print(*env.values(), flush=True)
-subprocess.run([sys.executable, "-c", {worker!r}], env=os.environ | env, check=True)
-"""
-    unset = {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": ""}
-    printed = python(run, tmp_path, *AS_USER, HOME=str(tmp_path / "home"), **unset)
-    _, advice, private, in_worker = printed.splitlines()
-    assert "Permission denied" in advice and "NUMBA_CACHE_DIR" in advice
-    assert in_worker == "7.0 1"
-    assert not Path(private).exists()
-
-
-def test_numba_is_loaded_late_and_in_part_and_still_serves_users(tmp_path):
-    compiling.compile_kernels(print)
-    code = """
-import sys, numpy as np, stdfsim.estimators, stdfsim.study.metrics
-from stdfsim.counting.compiling import compile_kernels, load_kernels
-assert compile_kernels(sys.exit) == {} and "numba" not in sys.modules
-load_kernels()
-stdfsim.estimate(np.random.default_rng(0).random((100, 2)), [1, 1])
-assert "numba.np.linalg" not in sys.modules
-import numba
-assert numba.njit(lambda x: np.dot(x, x))(np.ones(3)) == 3
-"""
-    python(code, tmp_path)
-
-
-def test_a_kernel_can_be_pickled_and_called_from_compiled_code(start):
-    assert pickle.loads(pickle.dumps(on_simplex)) is on_simplex
-    assert compiles(start())
     tiny = start()
-    assert numba.njit(lambda: tiny(3.0))() == 7
+    with monkeypatch.context() as disk:
+        disk.setattr(os, "replace", full)
+        assert compilations(tiny) == 1
+        disk.setattr(compiling.tempfile, "TemporaryFile", full)
+        assert "No space left" in compiling.compiling_notices([tiny])[1]
+    assert len(compiling.compiling_notices([start()])) == 1
+    assert [compilations(start()), compilations(start())] == [1, 0]
+    assert compiling.compiling_notices([start()]) == []
+
+
+def test_a_kernel_that_another_process_is_compiling(start, monkeypatch):
+    tiny = start()
+    with FileLock(tiny._seal.with_suffix(".lock")):
+        tiny.prepare()
+        assert not tiny.is_cached()
+        monkeypatch.setattr(compiling, "_PATIENCE", 0.01)  # It has been stopped.
+        assert compilations(tiny) == 1
+    start().prepare()
+    assert compilations(start()) == 0
+
+
+def test_a_file_system_without_locks(start, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    assert [compilations(start()), compilations(start())] == [1, 0]
+
+
+def test_read_only_strided_and_whole_arrays():
+    np.testing.assert_array_equal(on_simplex(np.arange(1, 7).reshape(2, 3).T)[1], [5, 7, 9])
+    columns = np.random.default_rng(0).random((2, 50))
+    expected = rank(columns)
+    columns.flags.writeable = False
+    np.testing.assert_equal(rank(columns), expected)
 
 
 @pytest.mark.slow
-def test_commands_and_estimate_give_the_same_values_with_a_damaged_cache(cli, tmp_path):
-    compiling.load_kernels()
-    folder = tmp_path / "cache/stdfsim"
-    env = {"NUMBA_CACHE_DIR": str(folder.parent)}
-    for each in compiling._KERNELS:
-        each.entry(each.signature).write(each.code, folder)
-    (file,) = folder.glob("*.guarded-*")
-    data = np.random.default_rng(0).random((200, 2))
-    np.savetxt(tmp_path / "data.csv", data, delimiter=",", header="a,b", comments="")
-    code = "import pandas, stdfsim; print(stdfsim.estimate(pandas.read_csv('data.csv'), [1, 1]))"
+def test_an_edit_to_a_callee_in_another_file(tmp_path):
+    copy_of_package(tmp_path)
+    code = "import tiny; print(tiny.tiny(3.0))"
+    assert python(code, tmp_path) == "7.0\n"
+    callee = tmp_path / "stdfsim/counting/selection.py"
+    callee.write_text(callee.read_text().replace("return value if", "return -value if"))
+    assert python(code, tmp_path) == "-5.0\n"
 
-    file.write_bytes(b"")
-    assert python(code, tmp_path, **env).strip() == str(stdfsim.estimate(data, [1, 1]))
-    file.write_bytes(b"")
-    assert "Compiling" in cli("estimate", "data.csv", env=env).stderr
-    file.unlink()
-    file.mkdir()  # can be neither read nor replaced
-    said = cli("run", "student2", "--replicates", 4, "--jobs", 2, env=env).stderr
-    assert said.count("Compiling") == said.count("NUMBA_CACHE_DIR") == 1
-    rows = pd.read_parquet(tmp_path / "results/student2/point")
-    assert rows.replicate.nunique() == 4 and rows.error.isna().all()
+
+@pytest.mark.slow
+@pytest.mark.skipif(AS_USER and not shutil.which("setpriv"), reason="root may write anywhere")
+def test_a_read_only_install_and_home(tmp_path):
+    copy_of_package(tmp_path)
+    (tmp_path / "home").mkdir(0o000)
+    for folder in (tmp_path / "stdfsim/counting", tmp_path):
+        folder.chmod(0o555)
+    code = """
+import tiny
+from stdfsim.counting.compiling import compiling_notices
+print(tiny.tiny(3.0), *compiling_notices([tiny.tiny]))
+"""
+    home = str(tmp_path / "home")
+    printed = python(code, tmp_path, *AS_USER, HOME=home, XDG_CACHE_HOME=home, NUMBA_CACHE_DIR="")
+    assert printed.startswith("7.0") and "NUMBA_CACHE_DIR" in printed
+
+
+@pytest.mark.slow
+def test_a_first_run_compiles_what_it_calls_and_a_spoilt_cache_changes_no_row(cli, tmp_path):
+    (tmp_path / "a.yaml").write_text(
+        "{model: {name: student, nu: 2}, n: 200, replicates: 6, estimators: [empirical]}"
+    )
+
+    def run(out):
+        env = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        said = cli("run", "a.yaml", "--out", out, "--jobs", 2, env=env).stderr
+        rows = pd.read_parquet(tmp_path / out / "a/point")
+        assert rows.error.isna().all() and "arning" not in said
+        return said.count("Compiling"), rows.sort_values(["replicate", "k"]).estimate.tolist()
+
+    notices, first = run("first")
+    files = list(tmp_path.glob("cache/*/*.nb?"))
+    assert notices == 1 and files and not any("aggregate" in file.name for file in files)
+    assert run("later") == (0, first)
+    for file in files:
+        file.write_bytes(b"")
+    assert run("spoilt") == (1, first)

@@ -2,7 +2,6 @@
 
 import pickle
 import tempfile
-from collections.abc import Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
@@ -23,8 +22,8 @@ _MOST_GROWTH = 300_000_000
 class _Worker:
     """A pool of one, since a death breaks a whole pool and hides whose task it was."""
 
-    def __init__(self, path: Path, env: Mapping[str, str]) -> None:
-        self.pool = new_pool(1, {**env, **NEVER_RETIRE})
+    def __init__(self, path: Path) -> None:
+        self.pool = new_pool(1, NEVER_RETIRE)
         self.path, self.heartbeat = path, Heartbeat(path)
         self._first_size: int | None = None
 
@@ -49,8 +48,8 @@ class _Job(NamedTuple):
 
 
 class LocalExecutor:
-    def __init__(self, jobs: int, env: Mapping[str, str]) -> None:
-        self._jobs, self._env = jobs, env
+    def __init__(self, jobs: int) -> None:
+        self._jobs = jobs
         self._idle: list[_Worker] = []
         self._busy: dict[Future, _Job] = {}
         self._submitted = 0
@@ -73,7 +72,7 @@ class LocalExecutor:
             self._submitted += 1
             spool = scratch / f"result-{self._submitted}"
             path = Path(self._heartbeats.name, str(self._submitted))
-            worker = self._idle.pop() if self._idle else _Worker(path, self._env)
+            worker = self._idle.pop() if self._idle else _Worker(path)
             worker.heartbeat.clear()
             try:
                 with interrupts_held():

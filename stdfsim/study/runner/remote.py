@@ -15,7 +15,6 @@ from pathlib import Path
 
 import stdfsim
 import stdfsim.study.metrics  # it names every kernel
-from stdfsim.counting.compiling import compile_kernels
 from stdfsim.errors import RunError, describe
 from stdfsim.study.runner.heartbeat import POLL_SECONDS
 from stdfsim.study.runner.local import LocalExecutor
@@ -104,9 +103,4 @@ def _difference(
 def _new_executor() -> tuple[LocalExecutor, "tempfile.TemporaryDirectory[str]"]:
     # A nanny starts its worker as a daemon, which may have no children. Ours end with it.
     multiprocessing.current_process().daemon = False
-    return LocalExecutor(1, _environment()), tempfile.TemporaryDirectory(prefix="stdfsim-")
-
-
-@cache
-def _environment() -> dict[str, str]:
-    return compile_kernels(lambda _: None)
+    return LocalExecutor(1), tempfile.TemporaryDirectory(prefix="stdfsim-")

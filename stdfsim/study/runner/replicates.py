@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from stdfsim.counting.compiling import Kernel
 from stdfsim.study.config.seeding import Sampler
 from stdfsim.study.config.study import Study
 from stdfsim.study.runner.comparison import compare
@@ -51,7 +52,7 @@ class Computer:
         wanted = task.replicates[: max(1, TASK_ROWS // sum(r.rows for r in recorders.values()))]
         batch = max(1, _BATCH_VALUES // sum(r.values for r in recorders.values()))
 
-        result, started = Result(), time.perf_counter()
+        result, started, loading = Result(), time.perf_counter(), Kernel.seconds_loading
         tables: dict[str, list[pa.Table]] = {metric: [] for metric in recorders}
         deadline = started + TASK_SECONDS
         # An undefined estimate is stored as null, and needs no warning.
@@ -67,7 +68,7 @@ class Computer:
         for metric, pieces in tables.items():
             stamp = self._manifest.stamp(metric, task.condition)
             result.parts[metric] = encode(pa.concat_tables(pieces), stamp, task.cells[metric])
-        result.seconds = time.perf_counter() - started
+        result.seconds = time.perf_counter() - started - (Kernel.seconds_loading - loading)
         return result
 
     def _record(

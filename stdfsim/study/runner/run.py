@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import TypeVar
 
 from stdfsim.cores import usable_cores
-from stdfsim.counting.compiling import compile_kernels
+from stdfsim.counting.compiling import compiling_notices
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError, RunError
+from stdfsim.estimators.linear import main_kernels
 from stdfsim.spelling import option
 from stdfsim.study.config.study import Study
 from stdfsim.study.runner.cluster import ClusterExecutor
@@ -100,8 +101,10 @@ class Run:
         """Made when first needed, so that a run with nothing to do starts no worker."""
         if self.scheduler is not None:
             return ClusterExecutor(self.scheduler, self.observer.notice)
-        jobs = int(self.jobs or usable_cores())
-        return LocalExecutor(jobs, compile_kernels(self.observer.notice))
+        estimators = [each for study in self.studies for each in study.estimators.values()]
+        for text in compiling_notices(main_kernels(estimators)):
+            self.observer.notice(text)
+        return LocalExecutor(int(self.jobs or usable_cores()))
 
     @contextmanager
     def _closing(self) -> Iterator[None]:

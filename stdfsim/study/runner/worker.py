@@ -8,6 +8,8 @@ from pathlib import Path
 
 from stdfsim.counting.compiling import load_kernels
 from stdfsim.errors import RunError, explain
+from stdfsim.estimators.linear import main_kernels
+from stdfsim.study.metrics.timing import Time
 from stdfsim.study.runner.heartbeat import Heartbeat
 from stdfsim.study.runner.process import importing
 from stdfsim.study.runner.replicates import Computer
@@ -45,6 +47,9 @@ def _heartbeat(path: Path) -> Heartbeat:
 def _load(study_file: Path, heartbeat: Heartbeat) -> Computer:
     with importing():
         study = pickle.loads(study_file.read_bytes())
+        for kernel in main_kernels(study.estimators.values()):
+            kernel.prepare()  # On a first run, each worker takes one that no other has.
+    if study.timeout or any(isinstance(metric, Time) for metric in study.metrics.values()):
         load_kernels()  # now, so that no call is timed with that
     computer = Computer(study, heartbeat)
     if entries := user_entries(study):

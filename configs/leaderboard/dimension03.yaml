@@ -1,4 +1,4 @@
-description: Every estimator that serves d = 3, on five laws. auto was fitted for d = 2 alone, to all of these families but Hüsler–Reiss.
+description: Every estimator that serves d = 3, on five distributions. auto was fitted for d = 2 alone, to all of these families but Hüsler–Reiss.
 models:
   - {name: logistic, s: 0.6, d: 3, label: Logistic(0.6)}
   - {name: archimax, s: 0.5, d: 3, label: Archimax(0.5)}
@@ -31,6 +31,7 @@ estimators:
   - {name: euclidean, k: {from: 4, count: 16}}
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
+  - ensemble
 metrics:
   - {name: l1, T: 30}
   - coverage

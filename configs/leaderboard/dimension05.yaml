@@ -1,4 +1,4 @@
-description: Every estimator that serves d = 5, on five laws. auto was fitted for d = 2 alone, to all of these families but Hüsler–Reiss.
+description: Every estimator that serves d = 5, on five distributions. auto was fitted for d = 2 alone, to all of these families but Hüsler–Reiss.
 models:
   - {name: logistic, s: 0.6, d: 5, label: Logistic(0.6)}
   - {name: archimax, s: 0.5, d: 5, label: Archimax(0.5)}
@@ -33,6 +33,7 @@ estimators:
   - {name: euclidean, k: {from: 4, count: 16}}
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
+  - ensemble
 metrics:
   - {name: l1, T: 30}
   - coverage

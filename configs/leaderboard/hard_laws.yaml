@@ -1,4 +1,4 @@
-description: Every estimator on dependent laws that are far from the paper's. They were fixed before any estimator was run on them. N and A mark the families that neural and auto were fitted to.
+description: Every estimator on asymptotically dependent distributions that are far from the paper's. They were fixed before any estimator was run on them. N and A mark the families that neural and auto were fitted to.
 models:
   # Noise that hides the dependence in the body, and fades slowly or quickly.
   - {name: noisy, model: {name: logistic, s: 0.5}, alpha: 1.5, label: "Logistic + slow noise [N]"}
@@ -37,6 +37,7 @@ estimators:
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
   - neural
+  - ensemble
 metrics:
   - {name: l1, T: 30}
   - coverage

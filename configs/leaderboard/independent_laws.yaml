@@ -1,6 +1,6 @@
-description: Every estimator on dependent laws whose extremes come apart, so that L = x + y. They were fixed before any estimator was run on them. N and A mark the families that neural and auto were fitted to.
+description: Every estimator on distributions that are dependent but asymptotically independent, so that L = x + y. They were fixed before any estimator was run on them. N and A mark the families that neural and auto were fitted to.
 models:
-  # The chance of both fades like p^(1/η), with η from 0.85 down to ½.
+  # The joint exceedance probability falls like p^(1/η), with η from 0.85 down to ½.
   - {name: gaussian, theta: 0.7, label: "Gaussian(0.7) [N, A]"}
   - {name: inverted, model: {name: logistic, s: 0.5}, label: "Inverted logistic [N]"}
   - {name: inverted, model: {name: dirichlet, alpha: 0.5, beta: 4}, label: "Inverted Dirichlet [N]"}
@@ -29,6 +29,7 @@ estimators:
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
   - neural
+  - ensemble
 metrics:
   - {name: l1, T: 30}
   - coverage

@@ -105,7 +105,7 @@ class Degrees:
 
 @dataclass
 class Contagion:
-    """Two banks with independent losses. Each bears a share of the other's loss past its capital."""
+    """Two banks with independent losses. Each shares in the other's loss past its capital."""
 
     alpha: float
     capital: float

@@ -33,5 +33,7 @@ estimators:
   - {name: parametric, family: logistic, k: {from: 15, step: 15}}
   - auto
   - neural
+  - ensemble
 metrics:
   - {name: l1, T: 30}
+  - coverage

@@ -27,7 +27,7 @@ Kappa = Annotated[Whole | None, Field(ge=1, description="the largest k used; def
 class Estimator(Component):
     # The name of the estimand that `evaluate` gives. For a single number, x is one empty point.
     quantity: ClassVar[str] = "stdf"
-    # general, or for one that has `own_interval`, wald or own.
+    # general; combined for an ensemble; or for one that has `own_interval`, wald or own.
     interval_kind: ClassVar[str] = "general"
 
     @abstractmethod

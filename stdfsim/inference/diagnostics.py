@@ -13,6 +13,8 @@ from stdfsim.counting.sample import Sample
 from stdfsim.errors import listed
 from stdfsim.estimators import ESTIMATORS
 from stdfsim.estimators.auto import near_independence
+from stdfsim.estimators.ensemble import NEURAL
+from stdfsim.estimators.neural.features import FEWEST_ROWS
 from stdfsim.inference.joint.pair import joint_tail
 from stdfsim.settings import shown
 
@@ -63,11 +65,14 @@ def about_order(sample: Sample) -> Iterator[str]:
 def about_limit(sample: Sample, segments: Ints | None) -> Iterator[str]:
     """Of the estimates of L. For a pair, what is said has to agree with χ(p) far out."""
     far = _far_chi(sample) if sample.d == 2 else 0
+    remedy = "the interval of the estimator `ensemble` allows for that"
+    if any(NEURAL.problems(sample.n, sample.d)):
+        remedy += f" only on two columns with at least {FEWEST_ROWS} rows"
     if far < _WEAK and near_independence(sample):
         yield (
             "the data look close to asymptotic independence, where the estimates of the limit (L "
             "and χ) may overstate the dependence of far extremes, and their intervals may miss; "
-            "the interval of the estimator `ensemble` allows for that"
+            + remedy
         )
     elif sample.d == 2:
         trend = joint_tail(sample).trend(segments)
@@ -82,7 +87,7 @@ def about_limit(sample: Sample, segments: Ints | None) -> Iterator[str]:
             )
             yield (
                 f"{cause} L and χ may overstate the dependence, and their intervals may miss; "
-                "χ(p) and the interval of the estimator `ensemble` allow for that"
+                f"go by χ(p); {remedy}"
             )
 
 

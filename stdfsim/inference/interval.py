@@ -6,6 +6,7 @@ from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
 from stdfsim.estimators import Estimator
+from stdfsim.estimators.ensemble import Ensemble
 from stdfsim.inference.confidence import check_level, normal_quantile
 from stdfsim.inference.serial import blocks_of, tail_rows
 
@@ -23,10 +24,25 @@ def interval_of(
     segment starts. An estimator's own interval gives way to ours there.
     """
     check_level(confidence)
+    if isinstance(estimator, Ensemble):
+        return _combined(estimator, sample, x, confidence, segments)
     if segments is None and (own := estimator.own_interval(sample, x, confidence)):
         return own
     estimate = estimator.evaluate(sample, x)
     return estimate, *interval(sample, x, estimate, confidence, segments)
+
+
+def _combined(
+    ensemble: Ensemble, sample: Sample, x: Floats, confidence: float, segments: Ints | None
+) -> tuple[Floats, Floats, Floats]:
+    """The smallest interval that holds each member's. On a series their own ones count too."""
+    members = ensemble.members(sample)
+    found = [interval_of(member, sample, x, confidence, segments) for member in members]
+    estimate = ensemble.mean([each[0] for each in found], x)
+    if segments is not None:
+        found += filter(None, (member.own_interval(sample, x, confidence) for member in members))
+    values = np.array([estimate, *(end for each in found for end in each[1:])])
+    return estimate, values.min(axis=0), values.max(axis=0)
 
 
 def interval(

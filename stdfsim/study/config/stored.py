@@ -16,7 +16,7 @@ def estimand_symbol(config: Mapping[str, Any]) -> str:
 
 
 def whose_interval(config: Mapping[str, Any], estimator: str) -> str:
-    """general (ours, stretched to hold the estimate), wald, or the estimator's own."""
+    """general (ours, stretched to hold the estimate), combined, wald, or the estimator's own."""
     spec = _spec(config, estimator)
     if "name" not in spec or "function" in spec:
         return "own"

@@ -8,6 +8,7 @@ from stdfsim.study.summaries.sweeps import by_stem
 _WHOSE = {
     "general": "stdfsim's general interval, stretched to hold the estimate, so even a biased "
     "estimator may cover",
+    "combined": "the smallest interval that holds those of its members",
     "wald": "the Wald interval, with no allowance for bias",
     "own": "the estimator's own interval",
 }

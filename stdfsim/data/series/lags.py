@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations, islice
-from statistics import NormalDist
 
 import numpy as np
+from scipy.special import stdtr
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.data.series.cadence import main_cadence
@@ -13,8 +13,10 @@ from stdfsim.data.series.ordering import Series
 from stdfsim.settings import shown
 from stdfsim.spelling import option
 
-_LEVEL = 0.02  # shared out among the lags and the pairs
+# Of one-sided tests that must all reject, which is far rarer. Both are shared out among the pairs.
+_LEVEL_AGAINST_NO_LAG, _LEVEL_AGAINST_CHANCE = 0.01, 0.06
 _GAIN = 0.05  # the least rise of the agreement that is worth a warning
+_FEWEST_BLOCKS = 6
 _MOST_PAIRS, _MOST_LAGS, _MOST_EXTREMES = 300, 1560, 10_000
 _WORK = 2e7  # extremes times lags times pairs
 
@@ -24,7 +26,7 @@ def misalignment(
 ) -> Iterator[str]:
     """`given` are the lags already removed. Lags of up to `ignored` seconds do no harm."""
     steps = np.diff(series.clock)
-    if len(names) < 2 or (steps == 0).mean() > 0.05:
+    if len(names) < 2 or len(steps) < 30 or (steps == 0).mean() > 0.05:
         return
     step = main_cadence(series.clock[:100_000]) if series.dated else None
     reach, far = _reach(step)
@@ -77,15 +79,14 @@ def _best_lags(values: Floats, places: Ints, reach: int, far: int) -> dict[int, 
     """How many steps each column is behind the first one that it is linked with, where not 0."""
     n, d = values.shape
     pairs = list(islice(combinations(range(d), 2), _MOST_PAIRS))
-    top = int(min(n // 10, _MOST_EXTREMES, max(_WORK / (reach * len(pairs)), 300)))
+    top = int(min(n // 5, _MOST_EXTREMES, max(_WORK / (reach * len(pairs)), 300)))
     scores = np.zeros((d, places[-1] + reach + far + 1), np.float32)
     for j, column in enumerate(values.T):
         threshold = np.partition(column, -top - 1)[-top - 1]
         rows = np.flatnonzero(column > threshold)
         above = len(rows) - np.searchsorted(np.sort(column[rows]), column[rows])
         scores[j, places[rows]] = np.minimum(np.log((len(rows) + 1) / above), 3)
-    least = NormalDist().inv_cdf(1 - _LEVEL / (2 * reach * len(pairs)))
-    links = [(*_best_lag(scores[i], scores[j], reach, far, least), i, j) for i, j in pairs]
+    links = [(*_best_lag(scores[i], scores[j], reach, far, len(pairs)), i, j) for i, j in pairs]
 
     # The strongest links first, so that two gauges that agree are moved together.
     group, behind = np.arange(d), np.zeros(d, np.int64)
@@ -98,7 +99,7 @@ def _best_lags(values: Floats, places: Ints, reach: int, far: int) -> dict[int, 
     return {j: int(lag) for j, lag in enumerate(behind) if lag}
 
 
-def _best_lag(a: Floats, b: Floats, reach: int, far: int, least: float) -> tuple[float, int]:
+def _best_lag(a: Floats, b: Floats, reach: int, far: int, pairs: int) -> tuple[float, int]:
     """The agreement of two columns' scores and the lag at which they have it. 0 if it is chance."""
     rows = np.flatnonzero(a)
     if not len(rows) or not b.any():
@@ -109,16 +110,18 @@ def _best_lag(a: Floats, b: Floats, reach: int, far: int, least: float) -> tuple
     best = int(lags[agreement.argmax()])
     # One event has many extreme rows, so it is blocks that count as evidence, and not rows.
     run = max(np.count_nonzero(x) / np.count_nonzero((x[1:] > 0) & (x[:-1] == 0)) for x in (a, b))
-    blocks = np.append(0, (np.diff(rows) > run).cumsum())
+    blocks = np.append(0, (np.diff(rows) > max(run / 3, 1)).cumsum())
 
-    def exceeds(lag: int, other: int) -> bool:
-        gains = np.bincount(
-            blocks, np.minimum(own, b[rows + lag]) - np.minimum(own, b[rows + other])
-        )
-        return bool(gains.sum() > max(least * np.sqrt(gains @ gains), _GAIN * own.sum()))
+    def exceeds(lag: int, other: int, level: float) -> bool:
+        at_lag, at_other = (np.minimum(own, b[rows + each]) for each in (lag, other))
+        gains = np.bincount(blocks, at_lag - at_other)
+        if len(gains) < _FEWEST_BLOCKS or gains.sum() < _GAIN * own.sum():
+            return False
+        t = gains.mean() / max(gains.std(), 1e-9) * np.sqrt(len(gains) - 1)
+        return bool(stdtr(len(gains) - 1, -t) < level / pairs)
 
-    # A daily or weekly cycle that peaks later in one column agrees as well weeks apart.
-    for lag in (best, 0):
-        if all(exceeds(lag, other) for other in {0, lag - far, lag + far} - {lag}):
+    for lag in (best, 0) if exceeds(best, 0, _LEVEL_AGAINST_NO_LAG) else (0,):
+        # A daily or weekly cycle that peaks later in one column agrees as well weeks apart.
+        if all(exceeds(lag, lag + by, _LEVEL_AGAINST_CHANCE / len(lags)) for by in (-far, far)):
             return float(agreement[reach + lag]), lag
     return 0.0, 0

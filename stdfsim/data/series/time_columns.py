@@ -47,8 +47,9 @@ _CLOCK_NAME = re.compile(r"(time|hour|hr|hhmm|hr ?mn|he|zeit|uhrzeit|heure|hora)
 _CLOCK = r"^\d\d?:\d\d"
 _ZONE_NAME = re.compile(r"tz( .*)?|time ?zone( .*)?|zeitzone|(utc|gmt) offset")
 _IN_PLACE = (
+    *(["year", "month"], ["year", "doy"]),
     *(["year", "month", "day", *list(_SECONDS)[:count]] for count in range(4)),
-    *(["day", "month", "year"], ["month", "day", "year"], ["year", "month"], ["year", "doy"]),
+    *(["day", "month", "year"], ["month", "day", "year"]),
 )
 _LONG_AGO = (1600 - 1970) * YEAR
 _SAMPLE = 60
@@ -168,6 +169,9 @@ def _by_values(columns: Sequence[Column]) -> TimeColumns | None:
                 found, renamed, dict(enumerate(roles, first)), parts
             )
             if not (found and len(found.positions) == len(roles) and _rising(found.readings[""])):
+                break
+            # After years that rise by themselves, any small number would pass for a month.
+            if len(roles) == 2 and _rising(_numbers(renamed[first].cells)):
                 break
         else:
             return found

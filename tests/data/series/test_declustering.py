@@ -26,7 +26,7 @@ def test_the_extremal_index_is_that_of_texmex():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("gap", [2, 5, 30])
-def test_storms_by_their_definition(gap):
+def test_clusters_by_their_definition(gap):
     from scipy.signal import find_peaks
 
     # One column holds every row's larger rank, so that no two scores tie.
@@ -40,7 +40,7 @@ def test_storms_by_their_definition(gap):
 
 
 @pytest.mark.parametrize("in_rows", [True, False])
-def test_no_storm_reaches_across_a_gap(in_rows):
+def test_no_cluster_reaches_across_a_gap(in_rows):
     values = np.random.default_rng(0).random((200, 2))
     values[99, 0] = values[100, 1] = 9
     clusters = find_clusters(series_of(values, np.r_[:100, 900:1000]), Gap(10, in_rows))
@@ -49,7 +49,7 @@ def test_no_storm_reaches_across_a_gap(in_rows):
 
 
 @pytest.mark.slow
-def test_storms_recover_the_dependence_that_a_lag_hides(load):
+def test_clusters_recover_the_dependence_that_a_lag_hides(load):
     n, rng = 43_830, np.random.default_rng(0)
     gumbel = stdfsim.make_model("logistic", s=0.5).sample(n, rng)
     shape = np.log(np.sin(np.linspace(0, np.pi, 26)[1:-1]) ** 2)

@@ -76,5 +76,5 @@ def test_the_command_takes_the_same_options(cli):
     options = "--keep-codes --transform differences --months 3-9 --decluster 3d --dates dmy"
     done = cli("estimate", *files, *options.split())
     assert "40 of its 280 rows had no partner" in done.stderr
-    assert "storms used" in done.stdout
+    assert "clusters used" in done.stdout
     assert "2019-03-01 to 2019-09-30" in done.stdout

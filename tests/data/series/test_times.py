@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -244,3 +246,84 @@ def test_files_that_date_a_day_or_month_differently_are_joined(tmp_path, times, 
 def test_a_gap_out_of_range(load, gap):
     with pytest.raises(InputError, match="out of range"):
         load({"date": DAYS}, decluster=gap)
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        HOURS.strftime("%d.%m.%Y %H:%M - ") + HOURS.shift(1).strftime("%d.%m.%Y %H:%M"),
+        HOURS.strftime("%FT%H:%MZ/") + HOURS.shift(1).strftime("%FT%H:%MZ"),
+        HOURS.strftime("%F %H:%M-") + HOURS.shift(1).strftime("%H:%M"),
+        HOURS.strftime("%F %H:%M to ") + HOURS.shift(1).strftime("%H:%M"),
+        pd.IntervalIndex.from_arrays(HOURS, HOURS.shift(1), "left").astype(str),
+        *map(HOURS.strftime, ["%F-%H", "%F_%H", "%Y/%m/%d %H", "%F-%H-%M", "%d/%m/%Y - %H:%M"]),
+        HOURS - pd.to_timedelta(np.arange(90) * 7, "ms"),
+    ],
+    ids=lambda times: str(times[1]),
+)
+def test_intervals_hours_after_a_dash_and_drifting_milliseconds(load, times):
+    assert_times(load({"Time (UTC)": times}), HOURS)
+
+
+def test_early_years(load):
+    days = np.datetime64("0850-01-01") + np.arange(1096)
+    for columns in ({"time": days.astype(str)}, {"x": np.char.lstrip(days.astype(str), "0")}):
+        assert load(columns, time=[*columns] * ("x" in columns)).attrs["time"] == {
+            "start": "0850-01-01",
+            "end": "0852-12-31",
+            "years": 1096 / 365.25,
+            "per_year": 365.25,
+        }
+
+
+@pytest.mark.parametrize("unit", ["Y", "Q", "M", "W", "h"])
+def test_the_periods_of_parquet(load, tmp_path, unit):
+    periods = pd.period_range("1990", periods=90, freq=unit)
+    load({"time": DAYS}).set_axis(periods).to_parquet(tmp_path / "data.parquet")
+    assert_times(read(tmp_path / "data.parquet"), periods.start_time)
+
+
+@pytest.mark.parametrize(
+    ("times", "parts"),
+    [
+        (DAYS, ["year", "month", "day"]),
+        (DAYS, ["day", "month", "year"]),
+        (DAYS, ["year", "day_of_year"]),
+        (HOURS, ["year", "month", "day", "hour"]),
+        (MONTHS, ["year", "month"]),
+    ],
+)
+def test_parts_of_a_date_without_a_header(tmp_path, times, parts):
+    values = np.random.default_rng(0).integers(1, 13, (90, 2))
+    rows = np.column_stack([*(getattr(times, part) for part in parts), values])
+    np.savetxt(tmp_path / "data.txt", rows, "%d", "\t")
+    frame = read(tmp_path / "data.txt")
+    assert list(frame.index) == list(times)
+    assert_array_equal(frame, values)
+
+
+def test_day_beside_a_date_is_a_measurement_unless_it_follows_the_date(load):
+    assert "DAY" in load({"date": DAYS, "DAY": np.random.default_rng(1).integers(1, 12, 90)})
+    for days in (DAYS.day, DAYS.day_of_week, DAYS.day_of_year):
+        assert_times(load({"date": DAYS, "DAY": days}), DAYS)
+
+
+@pytest.mark.parametrize(
+    ("columns", "said"),
+    [
+        ({"time": ["noon"] * 90}, "'time', which holds 'noon': that is no known layout"),
+        ({"Time": HOURS.strftime("%H:%M")}, "a time with no date"),
+        ({"time": np.arange(90) / 4}, "--time time and --per-year"),
+        ({"Policy start": DAYS[::-1], "Loss date": DAYS}, "'Loss date'.*--time 'Policy start'"),
+    ],
+)
+def test_a_note_tells_what_was_read_or_why_not(load, columns, said):
+    assert re.search(said, load(columns).attrs["notes"][0])
+
+
+def test_rows_of_different_dates_are_no_copies(load):
+    rng = np.random.default_rng(0)
+    stage, dates = rng.gumbel(size=500).round(1), pd.date_range("1980", periods=500, freq="9D")
+    assert load({"date": dates, "a": stage, "b": np.exp(stage)}).attrs["warnings"] == []
+    a, b = rng.normal(size=(2, 250)).repeat(2, axis=1)
+    assert "copies" in load({"date": dates, "a": a, "b": b}).attrs["warnings"][0]

@@ -1,62 +1,72 @@
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/ready
-# Users' Python keeps bytecode, and without it each of the tests' subprocesses compiles the package.
-PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
+# A target installs only what it needs: $(WITH)-dev stands for the package with its extra `dev`.
+WITH := .venv/ready
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
+# uv leaves bytecode to the first import. If that kept none, every process would compile it again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-slow test-r lint format paper leaderboard train bench install-check schema constraints
+.PHONY: run test test-slow test-r lint format docs figures paper leaderboard train bench \
+	install-check schema constraints
 
-run: $(READY)
+run: $(WITH)-none
 	$(BIN)/stdfsim run configs/student2.yaml
 
-test: $(READY)
+test: $(WITH)-dev
 	$(PYTEST) -m 'not slow and not r'
 
-test-slow: $(READY)
+test-slow: $(WITH)-dev $(WITH)-train
 	$(PYTEST) -m 'slow and not r'
 
-test-r: $(READY)
+test-r: $(WITH)-dev
 	$(PYTEST) -m r
 
-lint: $(READY)
+lint: $(WITH)-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 
-format: $(READY)
+format: $(WITH)-dev
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
 
-paper: $(READY)
+docs: $(WITH)-docs
+	$(BIN)/python -m sphinx -q -W --keep-going -b html docs docs/_build/html
+
+figures: $(WITH)-dev
+	$(BIN)/python -m tests.manual
+
+paper: $(WITH)-data
 	$(BIN)/stdfsim run configs
 	$(BIN)/stdfsim report
 
-leaderboard: $(READY)
+leaderboard: $(WITH)-data
 	$(BIN)/stdfsim run configs/leaderboard --out results/leaderboard
 	$(BIN)/stdfsim report --results results/leaderboard
 
-train: $(READY)
-	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[train]'
+train: $(WITH)-train
 	$(BIN)/python -m training
 
-bench: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks $(SECTIONS)
+bench: $(WITH)-data
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks $(SECTIONS) $(if $(AGAINST),--against $(AGAINST))
 
-install-check: $(READY)
+install-check: $(WITH)-dev
 	PYTHON=$(abspath $(BIN)/python) bash .ci/install-check
 
-schema: $(READY)
+schema: $(WITH)-none
 	$(BIN)/stdfsim schema > configs/stdfsim.schema.json
 
-constraints: $(READY)
-	$(BIN)/pip install --quiet --upgrade --upgrade-strategy eager --editable '.[dev,train]'
-	{ head -n 1 constraints.txt; $(BIN)/pip freeze --exclude-editable; } > .venv/constraints.txt
+# Intel Macs need an older numba, and with it an older llvmlite and NumPy.
+constraints: $(WITH)-none
+	$(BIN)/pip install --quiet --upgrade --upgrade-strategy eager uv --editable '.[dev,docs,train]'
+	{ head -n 1 constraints.txt; $(BIN)/pip freeze --exclude-editable; } | sed -E \
+		"s/^(llvmlite|numba|numpy)==.*/&; sys_platform != 'darwin' or platform_machine != 'x86_64'/" \
+		> .venv/constraints.txt
 	mv .venv/constraints.txt constraints.txt
 
-# The dev extra includes the cluster and data extras.
-$(READY): pyproject.toml constraints.txt
+$(WITH)-%: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "stdfsim needs Python 3.11 or later: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python scripts/install.py $(filter-out none,$*)
 	touch $@

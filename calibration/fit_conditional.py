@@ -1,20 +1,22 @@
-"""Fit the shrinkage of the conditional extremes model: python -m calibration.fit_conditional.
+"""Fit the constants of the conditional extremes model: python -m calibration.fit_conditional.
 
-It then shows what the intervals cover on the same cases, by which their widening was set. It needs
-the `data` extra, and takes about five minutes.
+The allowances are fitted to the shrinkage that is in the package. It needs the `data` extra, and
+takes about three minutes.
 """
 
+from itertools import product, starmap
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import differential_evolution
 
 from calibration.cases import cases
 from stdfsim.arrays import Floats
 from stdfsim.counting.sample import Sample
-from stdfsim.inference.joint.conditional import Shrinkage
+from stdfsim.inference.joint.conditional import Shrinkage, shrinkage_weights
 from stdfsim.inference.joint.copula import conditional_copula
-from stdfsim.inference.joint.probabilities import at_least
+from stdfsim.inference.joint.factor import rueger_bounds
+from stdfsim.inference.joint.uncertainty import Allowances, Errors, within_groups
 from stdfsim.study.metrics.joint import true_probability
 
 ROWS, P, REPLICATES = 1000, 0.002, 30
@@ -24,6 +26,8 @@ USUAL = {
     "independent": [0.06, 0.07, 0.03],
     "real": [0.1, 0.14, 0.07],
 }
+COVERAGE, WIDEST = np.array([0.95, 0.95, 0.9]), 0.37
+RESOLUTION = 2e-7  # of a simulated truth
 
 
 class Case(NamedTuple):
@@ -57,39 +61,53 @@ def by_group(trials: list[Case], figures: list[Floats]) -> Floats:
 def errors(trials: list[Case], shrinkage: Shrinkage) -> Floats:
     figures = []
     for case in trials:
-        copulas = (conditional_copula(sample.ranks, 600, shrinkage) for sample in case.samples)
+        ranked = (sample.ranks for sample in case.samples)
+        copulas = (conditional_copula(r, 600, shrinkage_weights(r, shrinkage)) for r in ranked)
         values = np.array([copula.at_least(case.p)[case.places] for copula in copulas])
         figures.append(abs(values - case.truth) / case.unit)
     return by_group(trials, figures)
 
 
 def fit(trials: list[Case]) -> Shrinkage:
-    def loss(x: Floats) -> float:
-        return float(((errors(trials, Shrinkage(*x)) / list(USUAL.values())) ** 2).mean())
+    def loss(shrinkage: Shrinkage) -> float:
+        return float(((errors(trials, shrinkage) / list(USUAL.values())) ** 2).mean())
 
-    start = np.array([0.8, 0.3, 0.8])
-    options = {"maxfev": 35, "initial_simplex": [start, *(start + 0.15 * np.eye(3))]}
-    bounds = [(0, 1), (0, 0.55), (0.6, 1)]
-    best = minimize(loss, start, method="Nelder-Mead", bounds=bounds, options=options)
-    return Shrinkage(*best.x.round(2).tolist())
+    return min(starmap(Shrinkage, product((0.5, 0.6, 0.7, 0.8), (0.45, 0.55, 0.65))), key=loss)
 
 
-def intervals(trials: list[Case]) -> Floats:
-    """The coverage and the width with the constants that are in the package."""
-    figures = []
+def fit_allowances(trials: list[Case]) -> tuple[Allowances, Floats]:
+    """With the coverage and the width in each group, as means over one, half and all."""
+    rows, groups = [], []
     for case in trials:
-        ends = np.array(
-            [at_least(sample, case.p, 0.95)[1:, case.places] for sample in case.samples]
-        )
-        covered = (ends[:, 0] <= case.truth) & (case.truth <= ends[:, 1])
-        figures.append(np.hstack([covered, (ends[:, 1] - ends[:, 0]) / case.unit]))
-    return by_group(trials, figures)
+        bounds = np.array(rueger_bounds(case.p))[:, case.places]
+        for sample in case.samples[: REPLICATES // 2]:
+            found, _ = within_groups(sample, [list(range(sample.d))], case.p, 0.95)
+            rows.append([*np.array(found)[:, case.places], *bounds, case.truth, case.unit])
+            groups.append(case.group)
+    *parts, least, most, truth, unit = np.transpose(rows, (1, 0, 2))
+
+    def figures(c: Allowances) -> Floats:
+        lower, upper = np.clip(Errors(*parts).ends(1.96, c), least, most)
+        covered = (lower - RESOLUTION <= truth) & (truth <= upper + RESOLUTION)
+        each = np.array([covered, (upper - lower) / unit])
+        return np.array([each[:, np.equal(groups, name)].mean(axis=(1, 2)) for name in USUAL])
+
+    def loss(x: Floats) -> float:
+        coverage, width = figures(Allowances(*x)).T
+        misses = np.maximum(COVERAGE - coverage, 0) + np.maximum(width - WIDEST, 0)
+        return float((width + 20 * misses).sum())
+
+    # Coverage is a step function of the constants, so the search uses no gradient.
+    ranges = [(1, 2), (0, 0.7), (0, 0.2), (0, 1)]
+    best = differential_evolution(loss, ranges, popsize=10, maxiter=30, polish=False, rng=0)
+    allowances = Allowances(*best.x.round(2).tolist())
+    return allowances, figures(allowances)
 
 
 if __name__ == "__main__":
     simulated = simulate()
-    print(fitted := fit(simulated))
-    print("On the cases of the fit, for one, half and all: errors, coverages, widths")
-    table = np.hstack([errors(simulated, fitted), intervals(simulated)])
-    for name, row in zip(USUAL, table, strict=True):
+    fitted, (allowed, of_intervals) = fit(simulated), fit_allowances(simulated)
+    print(fitted, allowed, sep="\n")
+    print("On the cases of the fit: errors for one, half and all; coverage; width")
+    for name, row in zip(USUAL, np.hstack([errors(simulated, fitted), of_intervals]), strict=True):
         print(f"{name:12}", row.round(3))

@@ -1,5 +1,5 @@
-description: The chance that both columns are in their top 0.2%, where extremes stay dependent.
-# calibration/cases.py has the laws of the tuning. None of these is among them.
+description: The probability that both columns are in their top 0.2%, under asymptotic dependence.
+# calibration/cases.py has the distributions of the tuning. None of these is among them.
 models:
   - {name: cauchy, label: Cauchy}
   - {name: student, nu: 2, label: Student(2)}

@@ -1,5 +1,5 @@
-description: The chance that both columns are in their top 0.2%, where extremes come apart.
-# calibration/cases.py has the laws of the tuning. None of these is among them.
+description: The probability that both columns are in their top 0.2%, under asymptotic independence.
+# calibration/cases.py has the distributions of the tuning. None of these is among them.
 models:
   - {name: gaussian, theta: 0.3, label: Gaussian(0.3)}
   - {name: gaussian, theta: 0.5, label: Gaussian(0.5)}

@@ -1,4 +1,4 @@
-description: The chance of both from a million rows, inside the data and at its very edge.
+description: The joint exceedance probability from a million rows, inside the data and at its very edge.
 models:
   - {name: student, nu: 4, label: Student(4)}
   - {name: logistic, s: 1/1.2, label: Logistic(1/1.2)}

@@ -1,4 +1,4 @@
-description: The chance that both columns are in their top 0.2%, in samples from large real tables.
+description: The probability that both columns are in their top 0.2%, in samples from large real tables.
 # It needs the data extra. calibration/cases.py has the tables of the tuning, and none of these.
 models:
   - {name: population, dataset: ggplot2/diamonds, columns: [carat, price], label: Diamonds}

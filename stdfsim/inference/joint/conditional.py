@@ -12,6 +12,7 @@ from stdfsim.arrays import Floats, Ints
 POWERS = np.linspace(0, 0.8, 9)  # the values of b that are tried
 _DECAY_TOPS = np.array([1 / 3, 2.5])  # χ(p) is compared at these multiples of the fitted rows
 _POOLED = 0.6  # the weight of the other pairs in a pair's decay
+_RAMP = 0.4  # The shrinkage fades over this range of the decay, about twice its noise.
 
 
 class Shrinkage(NamedTuple):
@@ -20,9 +21,8 @@ class Shrinkage(NamedTuple):
     Asymptotic dependence is on the boundary of the model, so the plain fit falls short of it.
     """
 
-    most: float = 0.8
-    level: float = 0.3  # the weight is the most up to this decay of χ(p)
-    falling: float = 0.8  # and 0 from this one on
+    most: float = 0.7
+    midpoint: float = 0.55  # the `decay` at which the weight is half of that
 
 
 FITTED = Shrinkage()
@@ -81,7 +81,7 @@ def regression(ranks: Ints, column: int, weights: Floats) -> ConditionalFit:
 
 
 def shrinkage_weights(ranks: Ints, shrinkage: Shrinkage = FITTED) -> Floats:
-    return np.interp(decay(ranks), [shrinkage.level, shrinkage.falling], [shrinkage.most, 0])
+    return shrinkage.most * np.clip(0.5 - (decay(ranks) - shrinkage.midpoint) / _RAMP, 0, 1)
 
 
 def decay(ranks: Ints) -> Floats:

@@ -11,9 +11,9 @@ import numpy as np
 
 from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.sample import Sample
+from stdfsim.errors import InputError
+from stdfsim.inference.interval import MIN_ROWS
 from stdfsim.inference.joint.conditional import (
-    FITTED,
-    Shrinkage,
     fitted_rows,
     regression,
     shrinkage_weights,
@@ -25,7 +25,6 @@ from stdfsim.inference.joint.pair import joint_tail
 _REACH = 5.0
 _FURTHEST = 650.0  # exp(−650) is near the smallest float
 _GOLDEN = (5**0.5 - 1) / 2
-MODELLED = 1 / 3  # The model replaces this share of the rows that it was fitted to.
 RAREST = 1e-12  # Beyond this, too few nodes are left to describe a conditional distribution.
 _GRID = np.append(np.geomspace(RAREST / 100, 0.1, 150, endpoint=False), np.linspace(0.1, 1, 46))
 _POINTS_IN_CELL = 8
@@ -104,14 +103,34 @@ class Copula:
         return drawn
 
 
-def conditional_copula(ranks: Ints, nodes: int, shrinkage: Shrinkage = FITTED) -> Copula:
+def modelled_rows(n: int) -> int:
+    """The model replaces a third of the rows that it was fitted to. The rest stay as counts."""
+    return round(fitted_rows(n) / 3)
+
+
+def nodes_for(d: int) -> int:
+    return 1024 + 32_768 // d
+
+
+def copula_of(sample: Sample, group: list[int]) -> Copula:
+    if sample.n < MIN_ROWS:
+        raise InputError(f"a joint probability needs at least {MIN_ROWS} rows, not {sample.n}")
+
+    def fit() -> Copula:
+        ranks = sample.ranks[group]
+        return conditional_copula(ranks, nodes_for(len(group)), shrinkage_weights(ranks))
+
+    return sample.shared(("copula", *group), fit)
+
+
+def conditional_copula(ranks: Ints, nodes: int, shrinkage: Floats) -> Copula:
     """The tail by quadrature over Y_j and Z, with this many nodes for each conditioning column j.
 
     A point at which several columns are high is described by the model of each. They share it in
     proportion to exp(Y_j), their values on the Pareto scale.
     """
     d, n = ranks.shape
-    top = round(MODELLED * fitted_rows(n))
+    top = modelled_rows(n)
     threshold = -np.log(2 * top / n)
     steps = (np.arange(nodes) + 0.5) / nodes * _FURTHEST / (_FURTHEST + _REACH)
     y = threshold + _REACH * steps / (1 - steps)
@@ -119,8 +138,8 @@ def conditional_copula(ranks: Ints, nodes: int, shrinkage: Shrinkage = FITTED) -
     # The golden ratio spreads the residuals evenly over every range of y.
     picks = (np.arange(nodes) * _GOLDEN % 1 * fitted_rows(n)).astype(np.intp)
     points, weights = np.empty((d, d, nodes)), np.empty((d, nodes))
-    for j, towards_dependence in enumerate(shrinkage_weights(ranks, shrinkage)):
-        fit = regression(ranks, j, towards_dependence)
+    for j in range(d):
+        fit = regression(ranks, j, shrinkage[j])
         points[:, j] = values = fit.values(y, fit.residuals.sum(axis=1).argsort()[picks])
         pareto = np.exp(np.clip(values - y, -50, 50)) * (values > threshold)
         weights[j] = density / pareto.sum(axis=0)

@@ -8,9 +8,9 @@ import numpy as np
 from stdfsim.arrays import Floats, Ints
 from stdfsim.counting.sample import Sample
 from stdfsim.errors import InputError
-from stdfsim.inference.joint.copula import RAREST, Copula, pair_copula
+from stdfsim.inference.joint.copula import RAREST, Copula, copula_of, pair_copula
 from stdfsim.inference.joint.factor import by_normal
-from stdfsim.inference.joint.probabilities import FLOOR, copula_of
+from stdfsim.inference.joint.probabilities import FLOOR
 from stdfsim.inference.joint.structure import groups
 from stdfsim.inference.margins.distribution import Margin
 

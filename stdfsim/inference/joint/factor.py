@@ -1,4 +1,4 @@
-"""Counts of exceedances that depend on each other through one normal factor."""
+"""A count of exceedances: its bounds, and sums of independent or linked terms."""
 
 from collections.abc import Sequence
 
@@ -50,3 +50,15 @@ def tail_loadings(ranks: Ints, k: int) -> Floats:
         loadings = np.clip(vectors[:, -1] * values[-1] ** 0.5, -_LARGEST_LOADING, _LARGEST_LOADING)
         np.fill_diagonal(correlations, loadings**2)
     return loadings
+
+
+def rueger_bounds(p: Floats) -> tuple[Floats, Floats]:
+    """The least and the most that P(N ≥ m) can be with these margins (Rüger 1978)."""
+
+    def most(p: Floats) -> Floats:
+        d, sums = len(p), np.sort(p).cumsum()
+        return np.array([(sums[d - m :] / np.arange(1, m + 1)).min() for m in range(1, d + 1)])
+
+    least = np.maximum(1 - most(1 - p)[::-1] - 1e-15, 0)
+    least[0] = p.max()
+    return least, np.minimum(most(p), 1)

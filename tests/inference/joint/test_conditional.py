@@ -14,7 +14,8 @@ from stdfsim import InputError
 from stdfsim.counting.sample import Sample
 from stdfsim.inference.joint.conditional import fitted_rows, regression, shrinkage_weights
 from stdfsim.inference.joint.factor import by_normal, independent_sum, tail_loadings
-from stdfsim.inference.joint.probabilities import RESAMPLES, at_least
+from stdfsim.inference.joint.probabilities import at_least
+from stdfsim.inference.joint.uncertainty import RESAMPLES
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Level = float | str
-Levels = Mapping[str, Level] | Level
+Levels = Mapping[str, Level] | Level | Sequence[float]
 Periods = Level | Sequence[Level]
 
 
@@ -60,6 +60,8 @@ class Fit:
     """
 
     def __init__(self, answer: Answer) -> None:
+        if not isinstance(answer, Answer):
+            raise InputError("a Fit is made by stdfsim.fit(data)")
         self._answer, self._fitted, self._dependence = answer, answer.fitted, answer.dependence
         self.notes = list(self._fitted.table.notices)
         self.warnings: list[str] = []
@@ -198,9 +200,9 @@ class Fit:
 
         Parameters
         ----------
-        levels : dict or level
-            A level for each column of interest, or one level for all columns. A column of
-            `lower` exceeds its level by falling below it.
+        levels : dict, level or sequence of float
+            A level for each column of interest, one level for all columns, or a number for each
+            in their order. A column of `lower` exceeds its level by falling below it.
         at_least : int, optional
             Also give the event that at least so many of the levels are exceeded.
         within : period, optional

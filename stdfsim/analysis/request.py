@@ -86,6 +86,8 @@ def parse_levels(given: Any, table: Table) -> dict[int, Quantity]:
         named = [(str(name), level) for name, level in given.items()]
     elif len(words := items(given)) == 1 and "=" not in str(words[0]):
         return dict.fromkeys(range(len(table.columns)), _level(words[0]))
+    elif len(words) == len(table.columns) and not any(isinstance(word, str) for word in words):
+        return dict(enumerate(map(_level, words)))
     else:
         named = [_named(word, table.columns[0]) for word in words]
     levels: dict[int, Quantity] = {}

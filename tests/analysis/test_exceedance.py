@@ -58,6 +58,7 @@ def test_ordinary_levels_are_counted(fit, data):
         passed.any(axis=1).mean(),
         passed.all(axis=1).mean(),
     ]
+    assert fit(data[:, :2]).exceedance([0, 0.5]).equals(found)
     assert (found.observed == found.probability * 1000).all()
 
 

@@ -2,7 +2,7 @@
 
 The tables are `accuracy`, `sizes`, `hurricanes` and `constants`. The last compares the shipped
 prior and thresholds with their neighbours on the tuning cases, where they were chosen. The others
-use the cases that were set aside.
+use the cases that were set aside. All take about ten minutes.
 """
 
 import sys

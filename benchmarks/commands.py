@@ -1,6 +1,7 @@
 """Times and memory of the command line."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -12,6 +13,7 @@ from typing import NamedTuple
 
 import psutil
 
+CHECKOUT = Path(__file__).parents[1]
 CONFIG = """\
 model: {{name: student, nu: 2}}
 n: {n}
@@ -38,9 +40,9 @@ def _core_seconds() -> float:
     return os.times().children_user + os.times().children_system
 
 
-def python(*arguments: object, watch: bool = False, env: dict[str, str] | None = None) -> Usage:
+def program(*arguments: object, watch: bool = False, env: dict[str, str] | None = None) -> Usage:
     """`watch` samples its processes, which takes a little time from them."""
-    command = [sys.executable, *map(str, arguments)]
+    command = list(map(str, arguments))
     # An installed package has its bytecode.
     env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | (env or {})
     started, used, peak = time.perf_counter(), _core_seconds(), 0
@@ -60,7 +62,20 @@ def python(*arguments: object, watch: bool = False, env: dict[str, str] | None =
         return Usage(seconds, _core_seconds() - used, peak / 1e6, output.read().decode())
 
 
+python = partial(program, sys.executable)
 stdfsim = partial(python, "-m", "stdfsim")
+
+
+def python_with(source: Path, *arguments: object, watch: bool = False) -> Usage:
+    """With the package that is in this folder."""
+    return python("-P", *arguments, watch=watch, env={"PYTHONPATH": str(source)})
+
+
+def export(revision: str, folder: Path) -> Path:
+    """The files of a git revision."""
+    program("git", "-C", CHECKOUT, "archive", "--output", folder / "source.zip", revision)
+    shutil.unpack_archive(folder / "source.zip", folder / "source")
+    return folder / "source"
 
 
 def run(config: str | int, replicates: int, jobs: int, watch: bool = False) -> Usage:

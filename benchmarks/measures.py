@@ -4,6 +4,7 @@ import operator
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 @dataclass(frozen=True)
 class Effort:
     tiny: bool = False
+    against: Path | None = None  # holds the revision to compare with
 
     def rounds(self, count: int) -> range:
         return range(1 if self.tiny else count)

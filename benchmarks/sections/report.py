@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks import commands
 from benchmarks.measures import Effort, judge, show
 
-_CONFIGS = Path(__file__).parents[2] / "configs"
+_CONFIGS = commands.CHECKOUT / "configs"
 _MANY_CELLS = """\
 model: {{name: student, nu: {{sweep: {{from: 1, to: {models}}}}}}}
 n: 60

@@ -53,10 +53,11 @@ def replicate(effort: Effort) -> None:
     show("vectorised NumPy, with the same values", 1e6 * numpy, "µs")
     show("stdfsim run, one worker", 1e6 * one, "µs")
     show("stdfsim run, two workers", 1e6 * two, "µs")
-    judge("one worker over the floor", one / floor, "×", "≤", 4)
+    judge("one worker over the floor", one / floor, "×", "≤", 2.5)
     judge("NumPy over one worker", numpy / one, "×", "≥", 8)
-    judge("the rate of two workers over one", one / two, "×", "≥", 1.7)
-    show("the same for the floor", floor / two_floors, "×", "what this machine allows")
+    show("the rate of two workers over one", one / two, "×")
+    show("the same for the floor", floor / two_floors, "×")
+    judge("our gain over the floor's", (one / two) / (floor / two_floors), "×", "≥", 0.9)
     show("cores that two workers keep busy", cores)
 
 

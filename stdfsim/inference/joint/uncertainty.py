@@ -25,10 +25,10 @@ _UNIT_DISTANCE = np.log(25)  # how far p = 0.002 lies beyond the counts of 1000 
 class Allowances(NamedTuple):
     """From `python -m calibration.fit_conditional`. They hold at a distance of 1."""
 
-    widening: float = 1.4  # of the bootstrap's deviation
-    weaker: float = 0.45  # the share of the way to independence, where the fit is not shrunk
-    weaker_if_level: float = 0.04  # and where it is shrunk most
-    stronger: float = 0.42  # the share of the way to the model of stronger dependence
+    widening: float = 1.44  # of the bootstrap's deviation
+    weaker: float = 0.53  # the share of the way to independence, where the fit is not shrunk
+    weaker_if_level: float = 0.05  # and where it is shrunk most
+    stronger: float = 0.35  # the share of the way to the model of stronger dependence
 
 
 FITTED = Allowances()

@@ -16,7 +16,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
     parser.add_argument("--out", type=Path, default=_SHIPPED, help="default: the shipped file")
     parser.add_argument("--seed", type=int, default=SEED)
-    parser.add_argument("--rounds", type=int, default=10, help="of 50,000 laws each")
+    parser.add_argument("--rounds", type=int, default=10, help="of 50,000 distributions each")
     parser.add_argument("--steps", type=int, default=18_000, help="of the optimiser")
     parser.add_argument("--cache", type=Path, help="keeps the samples; empty it after any edit")
     given = parser.parse_args()

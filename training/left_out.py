@@ -12,16 +12,16 @@ from stdfsim.estimators import ESTIMATORS
 from stdfsim.estimators.neural.features import curves
 from stdfsim.estimators.neural.posterior import posterior
 from training.fit import Weights, fit
-from training.prior import SHARES, draw_law
+from training.prior import SHARES, draw_distribution
 from training.simulation import SEED, Examples, flag, generator, simulate
 
-_N, _LAWS, _REPLICATES = 1000, 40, 25
+_N, _DISTRIBUTIONS, _REPLICATES = 1000, 40, 25
 _POINTS = pickands_grid(30)[1:-1]
 _MIDDLE = len(_POINTS) // 2
 
 
 class Trial(NamedTuple):
-    """Fresh samples of one law, and the mean errors of the rivals on them."""
+    """Fresh samples of one distribution, and the mean errors of the rivals on them."""
 
     truth: Floats
     curves: list[tuple[Floats, Floats]]
@@ -31,7 +31,7 @@ class Trial(NamedTuple):
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training.left_out", description=__doc__)
-    parser.add_argument("--rounds", type=int, default=4, help="of 50,000 laws each")
+    parser.add_argument("--rounds", type=int, default=4, help="of 50,000 distributions each")
     parser.add_argument(
         "--steps", type=int, default=2000, help="of the optimiser, for each network"
     )
@@ -41,9 +41,9 @@ def main() -> None:
     examples = simulate(given.rounds, SEED, given.cache)
     whole = fit(examples, given.steps, SEED, lambda _: None)
     print("The best k's error; auto's over it; and then, trained on it and with it left out,")
-    print("the network's error over the best k's, its coverage, and the share of laws under 0.8.")
+    print("the network's error over the best k's, its coverage, and how often that is under 0.8.")
     for construction in SHARES:
-        # A law that has it as a part is left out too.
+        # A distribution that has it as a part is left out too.
         kept = examples.used & flag(construction) == 0
         others = Examples(*(array[kept] for array in examples))
         without = fit(others, given.steps, SEED, lambda _: None)
@@ -59,10 +59,10 @@ def main() -> None:
 def _trials(construction: str) -> list[Trial]:
     rng, trials = generator(SEED, f"trials of {construction}", 0), []
     rivals = [{"name": "empirical", "k": {"from": 15, "step": 15}}, "auto"]
-    for _ in range(_LAWS):
-        law = draw_law(construction, _N, rng)[0]
-        truth = law.stdf(*_POINTS.T)
-        samples = [Sample(law.draw(_N).T) for _ in range(_REPLICATES)]
+    for _ in range(_DISTRIBUTIONS):
+        distribution = draw_distribution(construction, _N, rng)[0]
+        truth = distribution.stdf(*_POINTS.T)
+        samples = [Sample(distribution.draw(_N).T) for _ in range(_REPLICATES)]
         errors = (
             np.mean([abs(rival.evaluate(s, _POINTS) - truth) for s in samples], axis=(0, 2)).min()
             for rival in map(ESTIMATORS.build, rivals)

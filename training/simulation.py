@@ -11,26 +11,26 @@ from stdfsim.cores import usable_cores
 from stdfsim.counting.sample import Sample
 from stdfsim.estimators.neural.features import CAPACITY, GRID, curves
 from stdfsim.study.runner.pools import new_pool
-from training.prior import SHARES, draw_law, draw_size
-from training.prior.law import Law
+from training.prior import SHARES, draw_distribution, draw_size
+from training.prior.distribution import Distribution
 
 SEED = 1
-LAWS_PER_BATCH = 500
+DISTRIBUTIONS_PER_BATCH = 500
 
 
 class Examples(NamedTuple):
     curves: Floats
     rows: Floats
     truth: Floats  # the deficits on the grid, as shares of their capacity
-    used: Ints  # the sum of the flags of the constructions that went into the law
+    used: Ints  # the sum of the flags of the constructions that went into the distribution
 
 
 def flag(construction: str) -> int:
     return 1 << list(SHARES).index(construction)
 
 
-def true_deficits(law: Law) -> Floats:
-    return (1 - law.stdf(*GRID.T)) / CAPACITY
+def true_deficits(distribution: Distribution) -> Floats:
+    return (1 - distribution.stdf(*GRID.T)) / CAPACITY
 
 
 def generator(seed: int, purpose: str, number: int) -> np.random.Generator:
@@ -38,7 +38,7 @@ def generator(seed: int, purpose: str, number: int) -> np.random.Generator:
 
 
 def simulate(rounds: int, seed: int, cache: Path | None = None) -> Examples:
-    """In each round, a batch of laws for each percent of the prior."""
+    """In each round, a batch of distributions for each percent of the prior."""
     pool = new_pool(usable_cores())
     try:
         # Each batch has its own generator, so the number of cores changes no sample.
@@ -65,15 +65,17 @@ def _cached(construction: str, number: int, seed: int, cache: Path | None) -> Ex
         return Examples(*arrays.values())
 
 
-def batch(construction: str, number: int, seed: int, laws: int = LAWS_PER_BATCH) -> Examples:
+def batch(
+    construction: str, number: int, seed: int, distributions: int = DISTRIBUTIONS_PER_BATCH
+) -> Examples:
     rng, found = generator(seed, construction, number), []
-    for _ in range(laws):
+    for _ in range(distributions):
         n = draw_size(rng)
-        law, used = draw_law(construction, n, rng)
-        answers = true_deficits(law), sum(flag(name) for name in used)
-        # Setting a law up costs as much as a few thousand rows, so small samples share one.
+        distribution, used = draw_distribution(construction, n, rng)
+        answers = true_deficits(distribution), sum(flag(name) for name in used)
+        # The set-up costs as much as a few thousand rows, so small samples share one.
         copies = min(max(4000 // n, 1), 3)
-        for rows in np.split(law.draw(copies * n), copies, axis=1):
+        for rows in np.split(distribution.draw(copies * n), copies, axis=1):
             found.append((*curves(Sample(rows.T)), *answers))
     *numbers, flags = zip(*found, strict=True)
     singles: list[np.ndarray] = [np.array(values, np.float32) for values in numbers]

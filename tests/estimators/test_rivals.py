@@ -102,8 +102,8 @@ def member(family, values, d):
 
 @pytest.mark.parametrize(("family", "d"), [*product(FAMILIES, [2]), ("logistic", 4)])
 def test_parametric(family, d):
-    law = stdfsim.make_model("asymmetric_logistic", s=0.4, psi=[0.9, 0.5, 0.7, 1][:d])
-    data, ks = law.sample(600, np.random.default_rng(1)), [100, 42.5]
+    model = stdfsim.make_model("asymmetric_logistic", s=0.4, psi=[0.9, 0.5, 0.7, 1][:d])
+    data, ks = model.sample(600, np.random.default_rng(1)), [100, 42.5]
     fifths = product([Fraction(i, 5) for i in range(1, 6)], repeat=2)
     grid = [
         [point[pair.index(j)] if j in pair else 0 for j in range(d)]

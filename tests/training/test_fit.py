@@ -15,11 +15,11 @@ def test_a_short_fit_learns_and_gives_weights_that_the_estimator_reads():
     pytest.importorskip("optax")
     from training.fit import fit
 
-    weights = fit(batch("max_stable", 0, 1, laws=1500), 200, 1, print)
+    weights = fit(batch("max_stable", 0, 1, distributions=1500), 200, 1, print)
     shapes = {name: array.shape for name, array in released_weights(1).items()}
     assert {name: array.shape for name, array in weights.items()} == shapes
 
-    fresh = batch("max_stable", 1, 1, laws=50)
+    fresh = batch("max_stable", 1, 1, distributions=50)
     answers = [posterior(weights, *read).deficits for read in zip(*fresh[:2], strict=True)]
     guess = np.median(fresh.truth, axis=0)
     assert abs(answers - fresh.truth).mean() < 0.5 * abs(guess - fresh.truth).mean()

@@ -6,9 +6,18 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import stdfsim
 from stdfsim.arrays import pickands_grid
-from training.prior import COMPOUND, SHARES, SIMPLE, compound, draw_law, draw_size, simple, stdfs
+from training.prior import (
+    COMPOUND,
+    SHARES,
+    SIMPLE,
+    compound,
+    draw_distribution,
+    draw_size,
+    simple,
+    stdfs,
+)
 from training.prior.angular import atoms, exponentials
-from training.prior.law import Law, tail_shares
+from training.prior.distribution import Distribution, tail_shares
 from training.simulation import batch, flag
 
 GRID = pickands_grid(12)[1:-1]
@@ -46,33 +55,33 @@ def test_any_l_is_sampled_exactly(seed):
 
 
 @pytest.mark.parametrize("construction", SHARES)
-def test_every_law_has_a_pickands_function_and_continuous_margins(construction):
+def test_every_distribution_has_a_pickands_function_and_continuous_margins(construction):
     rng = np.random.default_rng(0)
     for _ in range(25):
-        law, used = draw_law(construction, 1000, rng)
-        values = np.r_[1, law.stdf(*GRID.T), 1]
+        distribution, used = draw_distribution(construction, 1000, rng)
+        values = np.r_[1, distribution.stdf(*GRID.T), 1]
         assert (np.diff(values, 2) > -1e-5).all()
         assert (values[1:-1] > GRID.max(axis=1) - 1e-5).all()
         assert (values < 1 + 1e-9).all()
-        assert_allclose(law.stdf(*(3 * GRID.T)), 3 * values[1:-1])
-        # Two laws that are mixed share one grid of ranks, so a value may come twice.
-        assert all(np.unique_counts(column).counts.max() <= 2 for column in law.draw(200))
+        assert_allclose(distribution.stdf(*(3 * GRID.T)), 3 * values[1:-1])
+        # Two distributions that are mixed share one grid of ranks, so a value may come twice.
+        assert all(np.unique_counts(column).counts.max() <= 2 for column in distribution.draw(200))
         assert {construction} <= used <= set(SHARES)
 
 
-def overlaps(law):
+def overlaps(distribution):
     """The share of joint extremes at POINTS: far in the tail, 30 times less far, and in truth."""
-    first, second = tail_shares(law, 300_000)
+    first, second = tail_shares(distribution, 300_000)
     found = [
         [np.mean((first < p * x) & (second < p * y)) / p for x, y in POINTS] for p in (0.002, 0.06)
     ]
-    return *np.array(found), POINTS.sum(axis=1) - law.stdf(*POINTS.T)
+    return *np.array(found), POINTS.sum(axis=1) - distribution.stdf(*POINTS.T)
 
 
-def check_the_limits(laws):
+def check_the_limits(distributions):
     """Some samples have reached the truth, and the rest head for it. One may fade too slowly."""
     arrived = astray = 0
-    for far, near, truth in map(overlaps, laws):
+    for far, near, truth in map(overlaps, distributions):
         arrived += abs(far - truth).max() < 0.08
         if truth.max() > 0.05:
             astray += (abs(far - truth) > 0.08 + 2 * abs(far - near)).any()
@@ -84,27 +93,27 @@ def check_the_limits(laws):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("make", SIMPLE, ids=lambda make: make.__name__)
-def test_a_simple_law_tends_to_its_l(make):
+def test_a_simple_distribution_tends_to_its_l(make):
     rng = np.random.default_rng(0)
     check_the_limits(make(rng) for _ in range(16))
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("make", COMPOUND, ids=lambda make: make.__name__)
-def test_a_compound_law_tends_to_its_l(make):
+def test_a_compound_distribution_tends_to_its_l(make):
     rng = np.random.default_rng(0)
     check_the_limits(make(rng, lambda: simple.max_stable(rng), 100) for _ in range(8))
 
 
 def test_a_graft_hides_its_tail_from_the_body():
     rng = np.random.default_rng(0)
-    together = Law(lambda m: np.tile(rng.random(m), (2, 1)), np.maximum)
-    apart = Law(lambda m: rng.random((2, m)), np.add)
-    law = compound.graft(rng, iter([together, apart]).__next__, 1000)
-    first, second = tail_shares(law, 100_000)
+    comonotone = Distribution(lambda m: np.tile(rng.random(m), (2, 1)), np.maximum)
+    independent = Distribution(lambda m: rng.random((2, m)), np.add)
+    distribution = compound.graft(rng, iter([comonotone, independent]).__next__, 1000)
+    first, second = tail_shares(distribution, 100_000)
     assert np.mean(second[first < 0.001] < 0.001) > 0.9
     assert np.corrcoef(first[first > 0.5], second[first > 0.5])[0, 1] < 0.1
-    assert law.stdf(1, 1) == 1
+    assert distribution.stdf(1, 1) == 1
 
 
 def test_the_sizes_span_the_trained_range():
@@ -114,7 +123,7 @@ def test_the_sizes_span_the_trained_range():
 
 
 def test_a_seed_gives_the_same_examples_again():
-    first, again, other = (batch("noise", 0, seed, laws=4) for seed in (1, 1, 2))
+    first, again, other = (batch("noise", 0, seed, distributions=4) for seed in (1, 1, 2))
     for one, two in zip(first, again, strict=True):
         assert_array_equal(one, two)
     assert not np.array_equal(first.truth[0], other.truth[0])

@@ -1,12 +1,12 @@
-"""The laws that `neural` learns from. It is the Bayes estimator under this prior."""
+"""The distributions that `neural` learns from. It is the Bayes estimator under this prior."""
 
 import numpy as np
 from numpy.random import Generator
 
 from training.prior import compound, simple
-from training.prior.law import Law, chance
+from training.prior.distribution import Distribution, bernoulli
 
-# Each construction's share of the laws, in percent.
+# Each construction's share of the distributions, in percent.
 SIMPLE = {
     simple.max_stable: 11,
     simple.archimax: 12,
@@ -29,30 +29,30 @@ COMPOUND = {
 }
 SHARES = {make.__name__: share for make, share in (*SIMPLE.items(), *COMPOUND.items())}
 _ROUNDED = 0.1
-# What compound laws are made of, with the broadest constructions more than once.
+# What compound distributions are made of, with the broadest constructions more than once.
 _PARTS = [make for make in SIMPLE if make is not simple.opposed]
 _PARTS += [simple.max_stable, simple.max_stable, simple.elliptical]
 
 
-def draw_law(construction: str, n: int, rng: Generator) -> tuple[Law, set[str]]:
-    """A random law for samples of n rows, and every construction that went into it."""
+def draw_distribution(construction: str, n: int, rng: Generator) -> tuple[Distribution, set[str]]:
+    """A random distribution for samples of n rows, and every construction that went into it."""
     used = {construction}
 
-    def part() -> Law:
+    def part() -> Distribution:
         make = _PARTS[rng.integers(len(_PARTS))]
         used.add(make.__name__)
         return make(rng)
 
     if hasattr(simple, construction):
-        law = getattr(simple, construction)(rng)
+        distribution = getattr(simple, construction)(rng)
     else:
-        law = getattr(compound, construction)(rng, part, n)
-    return compound.rounded(rng, law) if chance(rng, _ROUNDED) else law, used
+        distribution = getattr(compound, construction)(rng, part, n)
+    return compound.rounded(rng, distribution) if bernoulli(rng, _ROUNDED) else distribution, used
 
 
 def draw_size(rng: Generator) -> int:
     """From 100 to 10⁵: even in log n up to 2500, and rarer above, where samples are dear."""
     while True:
         n = 90 * 1400 ** rng.random()
-        if chance(rng, (2500 / n) ** 0.6):
+        if bernoulli(rng, (2500 / n) ** 0.6):
             return int(np.clip(n, 100, 100_000))

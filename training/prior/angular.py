@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from stdfsim.arrays import Floats
-from training.prior.law import Stdf, categories
+from training.prior.distribution import Stdf, categories
 
 _HALF = np.concatenate(
     [2.0 ** np.arange(-16, -7), np.arange(1, 60) / 120, 0.5 - np.array([6, 4, 2, 1]) / 1000]

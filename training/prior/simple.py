@@ -1,4 +1,4 @@
-"""Constructions of one law from random ingredients."""
+"""Constructions of one distribution from random ingredients."""
 
 import numpy as np
 from numpy.random import Generator
@@ -6,29 +6,38 @@ from numpy.random import Generator
 from stdfsim.arrays import Floats
 from training.prior import stdfs
 from training.prior.angular import atoms, exponentials
-from training.prior.law import Law, categories, chance, independence, log_uniform, normals
+from training.prior.distribution import (
+    Distribution,
+    bernoulli,
+    categories,
+    independence,
+    log_uniform,
+    normals,
+)
 
 
-def max_stable(rng: Generator) -> Law:
+def max_stable(rng: Generator) -> Distribution:
     stdf = stdfs.random_stdf(rng)
-    return Law(lambda m: -exponentials(rng, stdf, m), stdf)
+    return Distribution(lambda m: -exponentials(rng, stdf, m), stdf)
 
 
-def inverted(rng: Generator) -> Law:
-    """The lower tail of a max-stable law."""
+def inverted(rng: Generator) -> Distribution:
+    """The lower tail of a max-stable distribution."""
     inner = stdfs.random_stdf(rng)
-    return Law(lambda m: exponentials(rng, inner, m), independence)
+    return Distribution(lambda m: exponentials(rng, inner, m), independence)
 
 
-def opposed(rng: Generator) -> Law:
-    """A max-stable law with one column turned over, up to complete negative dependence."""
-    inner = stdfs.logistic(rng.uniform(0.1, 1) ** 2) if chance(rng, 0.5) else stdfs.random_stdf(rng)
-    return Law(lambda m: exponentials(rng, inner, m) * [[1], [-1]], independence)
+def opposed(rng: Generator) -> Distribution:
+    """A max-stable distribution with one column turned over, up to complete negative dependence."""
+    inner = (
+        stdfs.logistic(rng.uniform(0.1, 1) ** 2) if bernoulli(rng, 0.5) else stdfs.random_stdf(rng)
+    )
+    return Distribution(lambda m: exponentials(rng, inner, m) * [[1], [-1]], independence)
 
 
-def archimax(rng: Generator) -> Law:
+def archimax(rng: Generator) -> Distribution:
     """A max-stable or independent pair times a frailty. One with a finite mean leaves L alone."""
-    inner = independence if chance(rng, 0.3) else stdfs.random_stdf(rng)
+    inner = independence if bernoulli(rng, 0.3) else stdfs.random_stdf(rng)
     kind, shape, index = rng.random(), log_uniform(rng, 0.3, 4), rng.uniform(0.25, 0.9)
     heavy = kind > (0.7 if inner is independence else 0.9)
 
@@ -44,24 +53,24 @@ def archimax(rng: Generator) -> Law:
     def stdf(x: Floats, y: Floats) -> Floats:
         return inner(x ** (1 / index), y ** (1 / index)) ** index if heavy else inner(x, y)
 
-    return Law(lambda m: frailty(m) / exponentials(rng, inner, m), stdf)
+    return Distribution(lambda m: frailty(m) / exponentials(rng, inner, m), stdf)
 
 
-def pareto(rng: Generator) -> Law:
-    """Exponential variables over a common Gamma one, as in the Pareto law of type II."""
-    inner = independence if chance(rng, 0.7) else stdfs.random_stdf(rng)
+def pareto(rng: Generator) -> Distribution:
+    """Exponential variables over a common Gamma one, as in the Pareto distribution of type II."""
+    inner = independence if bernoulli(rng, 0.7) else stdfs.random_stdf(rng)
     index = log_uniform(rng, 0.25, 6)
-    return Law(
+    return Distribution(
         lambda m: exponentials(rng, inner, m) / rng.standard_gamma(index, m),
         lambda x, y: x + y - inner(x ** (-1 / index), y ** (-1 / index)) ** -index,
     )
 
 
-def elliptical(rng: Generator) -> Law:
+def elliptical(rng: Generator) -> Distribution:
     """With a Burr radius, which is Student's at ρ = −2/ν. Some are folded on the quadrant."""
-    nu, folded = log_uniform(rng, 0.7, 25), chance(rng, 0.1)
-    theta = rng.uniform(-0.5, 0.2) if chance(rng, 0.18) else rng.uniform(0, 0.97)
-    rho = -2 / nu if chance(rng, 0.7) else -log_uniform(rng, 0.3, 3)
+    nu, folded = log_uniform(rng, 0.7, 25), bernoulli(rng, 0.1)
+    theta = rng.uniform(-0.5, 0.2) if bernoulli(rng, 0.18) else rng.uniform(0, 0.97)
+    rho = -2 / nu if bernoulli(rng, 0.7) else -log_uniform(rng, 0.3, 3)
 
     def draw(m: int) -> Floats:
         radius = np.expm1(-rho * rng.standard_exponential(m)) ** (-1 / (rho * nu))
@@ -72,14 +81,14 @@ def elliptical(rng: Generator) -> Law:
         opposite = x + y - stdfs.extremal_t(nu, -theta)(x, y) if folded else 0
         return stdfs.extremal_t(nu, theta)(x, y) - opposite
 
-    return Law(draw, stdf)
+    return Distribution(draw, stdf)
 
 
-def gaussian(rng: Generator) -> Law:
-    """The normal law, and other elliptical laws with a Weibull radius."""
-    theta = rng.uniform(-0.9, 0.1) if chance(rng, 0.15) else rng.uniform(0, 0.95)
-    shape = 2 if chance(rng, 0.7) else log_uniform(rng, 1, 4)
-    return Law(
+def gaussian(rng: Generator) -> Distribution:
+    """The normal distribution, and other elliptical distributions with a Weibull radius."""
+    theta = rng.uniform(-0.9, 0.1) if bernoulli(rng, 0.15) else rng.uniform(0, 0.95)
+    shape = 2 if bernoulli(rng, 0.7) else log_uniform(rng, 1, 4)
+    return Distribution(
         lambda m: rng.standard_exponential(m) ** (1 / shape) * _on_ellipse(rng, theta, m),
         independence,
     )
@@ -92,7 +101,7 @@ def _on_ellipse(rng: Generator, theta: float, m: int) -> Floats:
     return z
 
 
-def radial(rng: Generator) -> Law:
+def radial(rng: Generator) -> Distribution:
     """A Burr radius times an angle, in a random norm, on a bounded background."""
     stdf, norm = stdfs.random_stdf(rng), log_uniform(rng, 0.7, 8)
     rho, background = -log_uniform(rng, 0.4, 3), log_uniform(rng, 0.02, 2)
@@ -106,14 +115,14 @@ def radial(rng: Generator) -> Law:
             (2, m)
         )
 
-    return Law(draw, stdf)
+    return Distribution(draw, stdf)
 
 
-def factors(rng: Generator) -> Law:
+def factors(rng: Generator) -> Distribution:
     """Sums or maxima of independent heavy-tailed factors: some common, and one of each column."""
     common, index = rng.integers(1, 4), log_uniform(rng, 0.8, 4)
-    own = rng.uniform(0.02, 0.85) * np.exp(rng.normal(0, 0.3, 2) * chance(rng, 0.6))
-    own = np.minimum(own, 0.95) * (common == 1 or chance(rng, 0.5))
+    own = rng.uniform(0.02, 0.85) * np.exp(rng.normal(0, 0.3, 2) * bernoulli(rng, 0.6))
+    own = np.minimum(own, 0.95) * (common == 1 or bernoulli(rng, 0.5))
     shares = np.hstack([rng.dirichlet([1.5] * common, 2) * (1 - own[:, None]), np.diag(own)])
     loadings, kind = shares ** (1 / index), rng.random()
 
@@ -125,10 +134,10 @@ def factors(rng: Generator) -> Law:
             (loadings[:, :, None] * pareto).max(axis=1) if 0.55 < kind < 0.75 else loadings @ pareto
         )
 
-    return Law(draw, stdfs.spectral(*shares))
+    return Distribution(draw, stdfs.spectral(*shares))
 
 
-def light_factors(rng: Generator) -> Law:
+def light_factors(rng: Generator) -> Distribution:
     """A common Weibull factor, too light to bring extremes together, plus each column's own."""
     shape, sizes = rng.uniform(1.4, 3.5), log_uniform(rng, 0.5, 2) * rng.uniform(0.7, 1.3, (2, 1))
     own_shapes = rng.uniform(0.8, shape, (2, 1))
@@ -137,23 +146,23 @@ def light_factors(rng: Generator) -> Law:
         common = rng.standard_exponential(m) ** (1 / shape) * shape
         return common + sizes * own_shapes * rng.standard_exponential((2, m)) ** (1 / own_shapes)
 
-    return Law(draw, independence)
+    return Distribution(draw, independence)
 
 
-def random_scale(rng: Generator) -> Law:
+def random_scale(rng: Generator) -> Distribution:
     """A Pareto scale times a pair without joint extremes, in logarithms. The heavier one wins."""
-    if chance(rng, 0.25):
+    if bernoulli(rng, 0.25):
         lam, theta, floor = rng.uniform(0.1, 1.3), rng.uniform(-0.3, 0.8), log_uniform(rng, 0.1, 10)
         spread = 2 * lam / (2 - 2 * theta) ** 0.5
-        return Law(
+        return Distribution(
             lambda m: (
                 np.log(np.expm1(rng.standard_exponential(m)) + floor)
                 + spread * normals(rng, theta, m)
             ),
             stdfs.husler_reiss(lam),
         )
-    inner = independence if chance(rng, 0.3) else stdfs.diluted(stdfs.random_stdf(rng), 0.9, 0.9)
-    power = rng.uniform(1, 3) if chance(rng, 0.35) else rng.uniform(0.1, 0.95)
+    inner = independence if bernoulli(rng, 0.3) else stdfs.diluted(stdfs.random_stdf(rng), 0.9, 0.9)
+    power = rng.uniform(1, 3) if bernoulli(rng, 0.35) else rng.uniform(0.1, 0.95)
 
     def stdf(x: Floats, y: Floats) -> Floats:
         # x + y − L is E min(x·W₁, y·W₂)/E W, integrated over the level min(x, y)·exp(power·e).
@@ -166,7 +175,7 @@ def random_scale(rng: Generator) -> Law:
         after = np.exp(power * ahead - inner(*pair).reshape(ahead.shape)) @ nodes * 0.5
         return x + y - low * (1 + power * (before + after)) * (1 - power)
 
-    return Law(
+    return Distribution(
         lambda m: rng.standard_exponential(m) + power * exponentials(rng, inner, m),
         stdf if power < 1 else independence,
     )

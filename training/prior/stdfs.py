@@ -5,7 +5,7 @@ from numpy.random import Generator
 from scipy.special import ndtr, ndtri, stdtr
 
 from stdfsim.arrays import Floats
-from training.prior.law import Stdf, chance, log_uniform
+from training.prior.distribution import Stdf, bernoulli, log_uniform
 
 _NODES = np.linspace(-1, 1, 41)
 
@@ -56,17 +56,17 @@ def random_stdf(rng: Generator) -> Stdf:
         stdf = extremal_t(log_uniform(rng, 0.7, 6), rng.uniform(-0.2, 0.98))
     else:
         stdf = _bumps(rng)
-    if chance(rng, 0.1 + 0.25 * chi):
+    if bernoulli(rng, 0.1 + 0.25 * chi):
         first, second = np.minimum(rng.uniform(0.2, 1.2, 2), 1)
         return diluted(stdf, first, second)
     return stdf
 
 
 def _bumps(rng: Generator) -> Stdf:
-    """An angular law of up to four skewed bumps in the log ratio, from atoms to broad ones."""
+    """An angular measure of up to four skewed bumps in the log ratio, from atoms to broad ones."""
     count = rng.integers(1, 5)
     centres = rng.normal(0, log_uniform(rng, 0.4, 2.5), (count, 1))
-    widths = rng.uniform(0.1, 1.2, (count, 1)) * (count == 1 or chance(rng, 0.65))
+    widths = rng.uniform(0.1, 1.2, (count, 1)) * (count == 1 or bernoulli(rng, 0.65))
     left, right = np.exp(rng.uniform(-1, 1.5, (2, count, 1)))
     z = np.sinh(3 * _NODES)
     density = np.cosh(3 * _NODES) * np.exp(left * z - (left + right) * np.logaddexp(0, z))

@@ -18,7 +18,7 @@ VERSIONS = (1,)  # A released version stays for good, so that stored studies can
 
 @ESTIMATORS.register
 class Neural(Estimator):
-    """Our own, for d = 2: a network trained on simulated laws. It has its own interval."""
+    """Our own, for d = 2: a network trained on simulated distributions. It has its own interval."""
 
     name, interval_kind = "neural", "own"
     version: Whole = Field(VERSIONS[-1], description="of the weights; default the latest")

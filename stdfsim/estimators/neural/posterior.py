@@ -14,8 +14,8 @@ from stdfsim.estimators.neural.network import LEVELS, forward
 _T = np.concatenate([[0], GRID[:, 1], [1]])
 
 
-def _normal_score(level: float) -> float:
-    return -NormalDist().inv_cdf((1 - level) / 2)
+def _normal_score(confidence: float) -> float:
+    return -NormalDist().inv_cdf((1 - confidence) / 2)
 
 
 _SCORES = np.array([0, *map(_normal_score, LEVELS)])
@@ -29,9 +29,11 @@ class Posterior(NamedTuple):
     def estimate(self, x: Floats) -> Floats:
         return from_pickands(self.pickands, x)
 
-    def interval(self, x: Floats, level: float) -> tuple[Floats, Floats]:
+    def interval(self, x: Floats, confidence: float) -> tuple[Floats, Floats]:
         """The ends of the credible interval at each point. It holds the estimate."""
-        below, above = (np.interp(_T[1:-1], _T[1:-1][RAYS], m) for m in self._margins_at(level))
+        below, above = (
+            np.interp(_T[1:-1], _T[1:-1][RAYS], m) for m in self._margins_at(confidence)
+        )
         least, most = np.clip([self.deficits - below, self.deficits + above], 0, 1)
         small, large = x.min(axis=1), x.max(axis=1)
         t = np.divide(x[:, 1], small + large, out=np.zeros(len(x)), where=large > 0)
@@ -42,9 +44,9 @@ class Posterior(NamedTuple):
         estimate = self.estimate(x)
         return np.minimum(lower, estimate), np.maximum(small + large - least, estimate)
 
-    def _margins_at(self, level: float) -> Floats:
+    def _margins_at(self, confidence: float) -> Floats:
         """Linear in the normal score between the learnt levels, and past the last."""
-        score = _normal_score(level)
+        score = _normal_score(confidence)
         if score >= _SCORES[-1]:
             return self.margins[..., -1] * score / _SCORES[-1]
         return self.margins @ [np.interp(score, _SCORES, row) for row in np.eye(len(_SCORES))[1:]]

@@ -1,4 +1,4 @@
-"""A bivariate law with a known L, and the small tools that its constructions share."""
+"""A bivariate distribution with a known L, and the small tools that its constructions share."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from stdfsim.arrays import Floats
 Stdf = Callable[[Floats, Floats], Floats]
 
 
-class Law(NamedTuple):
+class Distribution(NamedTuple):
     draw: Callable[[int], Floats]  # m rows as (2, m), with any continuous margins
     stdf: Stdf
 
@@ -25,17 +25,17 @@ def log_uniform(rng: Generator, low: float, high: float) -> float:
     return low * (high / low) ** rng.random()
 
 
-def chance(rng: Generator, p: float) -> bool:
+def bernoulli(rng: Generator, p: float) -> bool:
     return rng.random() < p
 
 
-def tail_shares(law: Law, m: int) -> Floats:
-    """m rows with uniform margins, small where the law is large.
+def tail_shares(distribution: Distribution, m: int) -> Floats:
+    """m rows with uniform margins, small where the distribution is large.
 
-    Ranks stand in for the margins, which few of the laws have in closed form.
+    Ranks stand in for the margins, which few of the distributions have in closed form.
     """
     shares = np.empty((2, m))
-    for column, out in zip(law.draw(m), shares, strict=True):
+    for column, out in zip(distribution.draw(m), shares, strict=True):
         out[column.argsort()] = np.arange(m - 0.5, 0, -1) / m
     return shares
 

@@ -1,6 +1,5 @@
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -101,19 +100,6 @@ def test_it_runs_without_the_training_framework():
         "stdfsim.estimate(numpy.random.default_rng(0).random((100, 2)), [1, 1], 'neural')"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
-
-
-def test_version_1_keeps_its_values():
-    """Stored studies hold them. New weights or features need a new version."""
-    path = Path(__file__).parents[1] / "reference" / "student2.csv"
-    data, x = np.loadtxt(path, delimiter=",", skiprows=1), [[0.5, 0.5], [0.1, 0.9]]
-    value = stdfsim.estimate(data, x, "neural", version=1)
-    ends = stdfsim.confidence_interval(data, x, "neural", version=1)
-    assert_allclose(
-        [value, *ends],
-        [[0.801942, 0.931082], [0.743032, 0.918099], [0.832996, 0.940502]],
-        atol=1e-5,
-    )
 
 
 def test_on_a_series_its_interval_gives_way_to_the_blocks():

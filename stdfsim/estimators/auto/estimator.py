@@ -14,11 +14,12 @@ from stdfsim.counting.hazard import deficits
 from stdfsim.counting.pickands import from_pickands, nearest_pickands
 from stdfsim.counting.sample import Sample
 from stdfsim.counting.second_order import pooling_points
-from stdfsim.estimators.auto.scenarios import bin_ends, extrapolation
+from stdfsim.estimators.auto.constants import FITTED, Constants
+from stdfsim.estimators.auto.scenarios import bin_ends, extrapolation, strength
 from stdfsim.estimators.base import ESTIMATORS, Estimator, clipped
 
-# The parameters s of the logistic laws that lend their shape, from weak dependence to strong.
-_LOGISTIC = np.linspace(0.98, 0.03, 40)
+# The parameters s of the logistic models that lend their shape, from weak dependence to strong.
+LOGISTIC = np.linspace(0.98, 0.03, 40)
 
 
 @ESTIMATORS.register
@@ -29,10 +30,11 @@ class Auto(Estimator):
 
     def evaluate(self, sample: Sample, x: Floats) -> Floats:
         if sample.d == 2:
-            return from_pickands(sample.shared(self, lambda: _pickands(sample)), x)[None]
+            values = sample.shared(self, lambda: pickands(_fit(sample), sample.n, FITTED))
+            return from_pickands(values, x)[None]
         fit, (directions, sizes) = _fit(sample), on_simplex(x)
         curves = deficits(sample, directions, bin_ends(sample.n))
-        deficit = curves @ fit.weights + fit.lift * _logistic_deficit(directions, fit.s)
+        deficit = curves @ fit.weights + fit.lift * logistic_deficit(directions, fit.s)
         return clipped(sizes * (1 - deficit), x)[None]
 
 
@@ -43,14 +45,14 @@ def near_independence(sample: Sample) -> bool:
     return bool(weak or shares["independent"] > 0.05 or shares["rising steeply"] > 0.5)
 
 
-class _Rays(NamedTuple):
+class Rays(NamedTuple):
     x: Floats
     capacity: float  # their total deficit under complete dependence
-    logistic: Floats  # the share of it that each logistic law has
+    logistic: Floats  # the share of it that each logistic model has
 
 
 class _Fit(NamedTuple):
-    """At any x, the deficit is its curve @ weights + lift × that of the logistic law s."""
+    """At any x, the deficit is its curve @ weights + lift × that of the logistic model s."""
 
     weights: Floats
     lift: float
@@ -62,48 +64,49 @@ class _Fit(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def _rays(d: int, T: int) -> _Rays:
+def _rays(d: int, T: int) -> Rays:
     x = pickands_grid(T)[1:-1] if d == 2 else pooling_points(d)
     capacity = float((1 - x.max(axis=1)).sum())
-    return _Rays(
-        x, capacity, np.array([_logistic_deficit(x, s).sum() for s in _LOGISTIC]) / capacity
-    )
+    return Rays(x, capacity, np.array([logistic_deficit(x, s).sum() for s in LOGISTIC]) / capacity)
 
 
-def _logistic_deficit(x: Floats, s: float) -> Floats:
+def logistic_deficit(x: Floats, s: float) -> Floats:
     largest = x.max(axis=1)
     return 1 - largest * ((x.T / largest) ** (1 / s)).sum(axis=0) ** s
 
 
 def _fit(sample: Sample) -> _Fit:
-    return sample.shared("auto", lambda: _fit_rays(sample, _rays(sample.d, _steps(sample.n))))
+    def compute() -> _Fit:
+        rays = rays_for(sample.d, sample.n)
+        return fit_curves(deficits(sample, rays.x, bin_ends(sample.n)), rays, sample.n, FITTED)
+
+    return sample.shared("auto", compute)
 
 
-def _steps(n: int) -> int:
+def rays_for(d: int, n: int) -> Rays:
     """At a large n, straight lines between 31 points would be a visible part of the error."""
-    return 30 if n < 20_000 else 60
+    return _rays(d, 30 if n < 20_000 else 60)
 
 
-def _fit_rays(sample: Sample, rays: _Rays) -> _Fit:
-    curves = deficits(sample, rays.x, bin_ends(sample.n))
+def fit_curves(curves: Floats, rays: Rays, n: int, constants: Constants) -> _Fit:
     pooled = curves.sum(axis=0) / rays.capacity
-    weights, offset, shares = extrapolation(pooled, sample.n)
-    s = float(np.interp(weights @ pooled + offset, rays.logistic, _LOGISTIC))
-    shape = _logistic_deficit(rays.x, s)
-    lift = offset * rays.capacity / shape.sum()
-    return _Fit(weights, lift, s, shares, curves @ weights + lift * shape, shape)
+    weights, offset, shares = extrapolation(pooled, n, strength(pooled, n), constants)
+    s = float(np.interp(weights @ pooled + offset, rays.logistic, LOGISTIC))
+    shape = logistic_deficit(rays.x, s)
+    lift = float(offset) * rays.capacity / shape.sum()
+    named = {each.name: share for each, share in zip(constants.scenarios, shares, strict=True)}
+    return _Fit(weights, lift, s, named, curves @ weights + lift * shape, shape)
 
 
-def _pickands(sample: Sample) -> Floats:
-    T = _steps(sample.n)
-    fit, smoother = _fit(sample), _smoother(sample.n, T)
-    values = np.ones(T + 1)
-    # Smoothing the ratio to a logistic law leaves the sharp bend of strong dependence alone.
-    values[1:-1] -= fit.shape * (smoother @ fit.deficit) / (smoother @ fit.shape)
+def pickands(fit: _Fit, n: int, constants: Constants) -> Floats:
+    T = len(fit.shape) + 1
+    kernel, values = smoother(n, T, constants.bandwidth), np.ones(T + 1)
+    # Smoothing the ratio to a logistic model leaves the sharp bend of strong dependence alone.
+    values[1:-1] -= fit.shape * (kernel @ fit.deficit) / (kernel @ fit.shape)
     return nearest_pickands(values)
 
 
 @lru_cache(maxsize=16)
-def _smoother(n: int, T: int) -> Floats:
-    t, bandwidth = np.arange(1, T) / T, 0.17 * (1000 / n) ** 0.39
-    return np.exp(-((np.subtract.outer(t, t) / bandwidth) ** 2) / 2)
+def smoother(n: int, T: int, bandwidth: tuple[float, ...]) -> Floats:
+    t, width = np.arange(1, T) / T, bandwidth[0] * (1000 / n) ** bandwidth[1]
+    return np.exp(-((np.subtract.outer(t, t) / width) ** 2) / 2)

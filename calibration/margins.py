@@ -1,8 +1,8 @@
 """The figures of docs/methods/margins.md: python -m calibration.margins [TABLE ...].
 
-The tables are `accuracy`, `sizes`, `hurricanes` and `constants`. The last compares the shipped
-prior and thresholds with their neighbours on the tuning cases, where they were chosen. The others
-use the cases that were set aside. All take about ten minutes.
+The tables are `accuracy`, `sizes`, `forms`, `hurricanes` and `constants`. The last compares the
+shipped prior and thresholds with their neighbours on the tuning cases, where they were chosen.
+The others use the cases that were set aside. All take about ten minutes.
 """
 
 import sys
@@ -40,12 +40,14 @@ def measure(
             try:
                 fit = fitter(case.draw(n, rng), np.array([0]) if case.series else None)
             except InputError:
-                rows.append([case.name, np.nan, np.nan, np.nan, True])
+                rows.append([case.name, *[np.nan] * 4, True])
                 continue
             found = np.append(fit.survival(levels), fit.survival_interval(levels, 0.95))
             warned = isinstance(fit, Margin) and bool(fit.diagnostics())
-            rows.append([case.name, *found / truth, warned])
-    found = pd.DataFrame(rows, columns=["case", "ratio", "lower", "upper", "warned"])
+            rows.append(
+                [case.name, *found / truth, fit.level(np.array([truth]))[0] / level, warned]
+            )
+    found = pd.DataFrame(rows, columns=["case", "ratio", "lower", "upper", "level", "warned"])
     return found.assign(covers=(found.lower <= 1) & (found.upper >= 1))
 
 
@@ -55,6 +57,7 @@ def show(label: str, found: pd.DataFrame) -> None:
     print(
         f"{label:34} factor {np.exp(errors.median()):5.2f}  bias {found.ratio.median():4.2f}  "
         f"10× low {(found.ratio < 0.1).mean():.3f}  covers {found.covers.mean():.3f}  "
+        f"level {found.level.median():4.2f}  "
         f"upper {found.upper.median():4.1f}  warned {found.warned.mean():.3f}  "
         f"either {(found.covers | found.warned).mean():.2f}  refused {found.ratio.isna().sum()}  "
         f"[{len(covers)} cases; covers {covers.min():.2f} {covers.idxmin()}; "
@@ -79,6 +82,10 @@ def sizes() -> None:
     """At the level that is exceeded once in ten records."""
     for n, replicates in (40, 50), (100, 50), (30000, 30), (10**6, 15):
         show(f"independent, {n}", measure(distributions(), n, 0.1 / n, replicates))
+
+
+def forms() -> None:
+    """Series and ties, at the same level."""
     for form in cases.autoregressive, cases.clustered, cases.rounded, cases.mostly_zero:
         show(f"{form.__name__}, 5000", measure(distributions(form), 5000, 0.1 / 5000, 25))
 
@@ -119,6 +126,6 @@ def constants() -> None:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (accuracy, sizes, hurricanes, constants)}
+    tables = {table.__name__: table for table in (accuracy, sizes, forms, hurricanes, constants)}
     for name in sys.argv[1:] or tables:
         tables[name]()

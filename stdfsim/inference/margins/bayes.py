@@ -22,6 +22,9 @@ from stdfsim.inference.margins.posterior import (
 
 _DRAWS = 4096  # for each threshold
 _FEWEST_EFFECTIVE = 4  # excesses: with fewer, the scale has hardly a posterior
+# On a series, the estimate discounts the data by this power of the inflation. At 1 its return
+# levels are far too high, and at 0 its probabilities are often ten times too low.
+_DISCOUNT = 2 / 3
 _FARTHEST = 230.0  # the table of the tail ends at e^230 scales
 _TOLERANCE = 3e-4  # of that table, in the log of a probability
 _SMALLEST = 1e-300
@@ -36,14 +39,16 @@ class Peaks:
     step: float  # to which the values are rounded there, or 0
     count: int
     inflation: float
-    posterior: Posterior
+    posterior: Posterior  # for intervals
+    sharper: Posterior  # for the estimate
 
     @classmethod
     def of(cls, column: Column, top: int, prior: Prior) -> "Peaks":
         threshold, step, excesses = column.excesses(top)
         inflation = _inflation(column, top)
         fitted = posterior(excesses, prior, inflation)
-        return cls(column, threshold, step, len(excesses), inflation, fitted)
+        sharper = posterior(excesses, prior, inflation**_DISCOUNT) if inflation > 1 else fitted
+        return cls(column, threshold, step, len(excesses), inflation, fitted, sharper)
 
     @property
     def share(self) -> float:
@@ -63,7 +68,7 @@ class Peaks:
         return *self.posterior.draws(uniform, first), second
 
     def log_survival(self, levels: Floats) -> Floats:
-        fitted = self.posterior.log_survival(np.maximum(levels - self.threshold, 0))
+        fitted = self.sharper.log_survival(np.maximum(levels - self.threshold, 0))
         return fitted + np.log(self._counted(levels))
 
     def survivals(self, level: float) -> Floats:

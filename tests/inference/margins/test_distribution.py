@@ -111,6 +111,13 @@ def test_repeating_each_row_adds_no_information():
     assert naive < 0.7 * once
 
 
+def test_knowing_the_order_widens_the_interval_more_than_it_moves_the_level():
+    waves = texmex("wavesurge", "wave")
+    series, rows = Margin(waves, SERIES), Margin(waves)
+    assert series.level(1e-4) == pytest.approx(rows.level(1e-4), rel=0.15)
+    assert np.ptp(series.level_interval(1e-4, 0.95)) > 2 * np.ptp(rows.level_interval(1e-4, 0.95))
+
+
 def test_each_threshold_of_the_plot_is_the_fit_with_that_top():
     values = columns()["normal"]
     margin = Margin(values)

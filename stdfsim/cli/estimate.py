@@ -13,6 +13,7 @@ import typer
 from stdfsim.cli.terminal import notice
 from stdfsim.errors import DataWarning, InputError
 from stdfsim.output.style import FORMATS, house_style, save
+from stdfsim.study.runner.process import importing
 
 
 class Format(StrEnum):
@@ -222,9 +223,10 @@ def estimate(
     _check_destination("--plot", plot, FORMATS, files)
     _check_destination("--out", out, ("csv", "parquet"), files)
 
-    from stdfsim.analysis.api import fit
-    from stdfsim.analysis.export import as_csv
-    from stdfsim.analysis.request import items
+    with importing():
+        from stdfsim.analysis.api import fit
+        from stdfsim.analysis.export import as_csv
+        from stdfsim.analysis.request import items
 
     arguments |= {key: items(arguments[key]) or None for key in _LISTS} | {"set": settings}
     keywords = {key: value for key, value in arguments.items() if key not in _NOT_FOR_FIT}

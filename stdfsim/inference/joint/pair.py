@@ -109,7 +109,10 @@ class JointTail:
         )
 
     def _tail_inflation(self, segments: Ints | None) -> float:
-        return self._inflation(np.full(2, self.entries[int(self.diagonal.rows) - 1]), segments)
+        if segments is None:
+            return 1.0
+        p, key = np.full(2, self.entries[int(self.diagonal.rows) - 1]), segments.tobytes()
+        return self._sample.shared(("tail inflation", key), lambda: self._inflation(p, segments))
 
     def _inflation(self, p: Floats, segments: Ints | None) -> float:
         """By how much dependence between rows raises the variance of the count at p."""

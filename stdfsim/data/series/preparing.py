@@ -103,15 +103,15 @@ def doubt_of_years(complete: Floats, every: Floats, years: float) -> Iterator[st
         yield (
             "the complete rows come at uneven times, so they are taken as a list of events and "
             "the time between them as observed; if the other rows are missing measurements, give "
-            f"{option('per_year', round(YEAR / step, 2))}"
+            f"{option('per_year', round(len(every) / len(np.unique(every)) * YEAR / step, 2))}"
         )
-    elif step and ((steps > 1.75 * step) & (steps < 7 * step)).mean() > 0.25:
-        rows = np.count_nonzero((every >= complete[0]) & (every <= complete[-1]))
-        if rows < 1.2 * len(complete) and years < 1.1 * len(complete) * step / YEAR:
-            rate = float(f"{len(complete) * YEAR / (np.ptp(complete) + step):.4g}")
+    elif step and len(every) < 1.2 * len(complete):
+        span = (np.ptp(complete) + step) / YEAR
+        if years < 0.75 * span and (steps > 1.75 * step).sum() > max(20, 5 * min(span, 50)):
+            rate = float(f"{len(complete) / span:.4g}")
             yield (
                 f"many steps of {Step.nearest(step)} have no row, and are taken as not observed; "
-                f"if the rows are a list of all events, give {option('per_year', rate)}"
+                f"if rows are written only during events, give {option('per_year', rate)}"
             )
 
 

@@ -170,11 +170,15 @@ def _by_values(columns: Sequence[Column]) -> TimeColumns | None:
             )
             if not (found and len(found.positions) == len(roles) and _rising(found.readings[""])):
                 break
-            # After years that rise by themselves, any small number would pass for a month.
-            if len(roles) == 2 and _rising(_numbers(renamed[first].cells)):
-                break
         else:
-            return found
+            numbers = {each.name: _numbers(each.cells) for each in renamed.values()}
+            # Years with a rank or a group beside them must not pass for dates.
+            if re.fullmatch(r"[Vx]\d", columns[first].name):
+                sure = "day" in numbers or not _rising(numbers["year"])
+            else:
+                sure = "day" in numbers and np.nanmax(numbers["day"]) == 31
+            if sure:
+                return found
     return None
 
 

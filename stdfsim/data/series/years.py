@@ -41,6 +41,8 @@ def years_observed(times: Floats, months: Sequence[int], bridged: float, notices
 
     A step shorter than `bridged` counts in full, as no cluster of extremes can hide in it.
     """
+    if not months and len(times) > 1 and np.ptp(np.diff(times)) == 0:  # the usual case, quickly
+        return float(len(times) * (times[1] - times[0]) / YEAR)
     first_rows = starts(np.diff(times) > 0)
     rows = np.diff(first_rows, append=len(times))
     times = times[first_rows]

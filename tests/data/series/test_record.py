@@ -104,3 +104,13 @@ def test_nothing_is_said_of_the_order_of_rows_that_are_drawn_at_random(load, tmp
     assert load({"date": DAYS[:400][::-1], "a": np.arange(400) % 200 / 3}).attrs["warnings"]
     table = Observed(file="data.csv").read(tmp_path, as_series=False)
     assert table.notices == ("the time is read from 'date'",)
+
+
+def test_a_config_lines_series_up_as_read_does(load, tmp_path):
+    columns = {"site": [1, 2] * 400, "date": DAYS[:400].repeat(2)}
+    keys = {"pivot": "site", "where": {"site": [1, 2]}, "lag": {"2 a": "48h"}, "resample": "1 week"}
+    expected = load(columns, **keys)
+    given = Keys.model_construct(data={"file": "data.csv", **keys})
+    observed = read_observed(given, tmp_path, Problems())
+    assert_array_equal(observed.values, expected)
+    assert (observed.spec["lag"], observed.spec["resample"]) == (("2 a=2d",), "1w")

@@ -65,6 +65,22 @@ def on_series() -> None:
             print(f"{name:20}{n:6}", np.column_stack([covered, widths]).ravel().round(2))
 
 
+def of_ensemble() -> None:
+    print("ensemble on normal series, where L(1, 1) = 2: its coverage, and the general interval's")
+    for theta in (0.5, 0.8):
+        model, rng = stdfsim.make_model("gaussian", theta=theta), np.random.default_rng(2)
+        draws = {f"autoregression {phi}": autoregression(model, phi) for phi in (0.8, 0.97)}
+        for name, draw in (draws | {"moving maxima 6": clusters(model, 6)}).items():
+            for n in (1000, 5000):
+                upper = [
+                    stdfsim.confidence_interval(data, [1, 1], estimator, series=True)[1]
+                    for data in (draw(n, rng) for _ in range(REPLICATES))
+                    for estimator in ("ensemble", "ring_agg")
+                ]
+                covered = np.isclose(upper, 2).reshape(-1, 2).mean(axis=0)
+                print(f"{theta} {name:20}{n:6}", covered.round(2))
+
+
 def fits(model: Model, n: int, **options: Any) -> Iterator[dict[str, Any]]:
     rng = np.random.default_rng(2)
     for _ in range(REPLICATES):
@@ -118,5 +134,6 @@ def of_warnings() -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", stdfsim.DataWarning)
     on_series()
+    of_ensemble()
     of_exceed()
     of_warnings()

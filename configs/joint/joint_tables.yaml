@@ -16,6 +16,6 @@ models:
 n: [300, 1000, 3000]
 replicates: 200
 seed: 1
-estimators: [ring_agg, auto, neural]
+estimators: [ring_agg, auto, neural, ensemble]
 metrics:
   - {name: joint, p: [[0.002, 0.002], [0.002, 0.02]]}

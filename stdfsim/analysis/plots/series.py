@@ -12,6 +12,7 @@ from stdfsim.analysis.plots.common import name_of
 from stdfsim.arrays import Floats, Ints
 from stdfsim.data.series.dates import as_stamps
 from stdfsim.data.series.declustering import find_clusters, suggested_gap
+from stdfsim.data.series.options import YEAR
 from stdfsim.output.style import COLOURS
 
 _MOST_PIECES = 2_000
@@ -34,7 +35,10 @@ def draw_series(strips: Sequence[Axes], fitted: FittedRecord, columns: list[int]
     count = len(ranks) if used else max(len(ranks) // 10, 20)
     marked = np.argsort(-ranks)[: min(count, _MOST_MARKS)]
     ends = np.append(clusters.first[1:], len(pair.values))
-    when = as_stamps(series.clock) if series.dated else series.clock
+    years = 1970 + series.clock / YEAR
+    # Matplotlib's dates end at the years 1 and 9999, which a simulation may reach.
+    as_dates = series.dated and 200 < years[0] <= years[-1] < 9000
+    when = as_stamps(series.clock) if as_dates else years if series.dated else series.clock
 
     for axes, column, sign, name in zip(strips, pair.values.T, signs, names, strict=False):
         rows = _outline(column)
@@ -49,10 +53,10 @@ def draw_series(strips: Sequence[Axes], fitted: FittedRecord, columns: list[int]
     upper, lower = strips
     upper.sharex(lower)
     upper.tick_params(labelbottom=False)
-    if series.dated:
+    if as_dates:
         lower.xaxis.set_major_formatter(ConciseDateFormatter(AutoDateLocator()))
     else:
-        lower.set_xlabel("in time order")
+        lower.set_xlabel("year" if series.dated else "in time order")
     which = f"the {len(marked)} largest of its" if len(marked) < len(ranks) else "its"
     upper.set_title(
         f"The series, with {which} {len(ranks):,} clusters marked"

@@ -99,6 +99,13 @@ def test_the_years_of_a_simulation(last, rate):
     assert "--time year" in stdfsim.read(frame).attrs["notes"][0]
 
 
+@pytest.mark.slow
+def test_the_years_of_a_simulation_can_be_drawn(tmp_path):
+    figure = stdfsim.fit(noise(np.arange(1, 1001)).reset_index(names="year"), time="year").plot()
+    figure.savefig(tmp_path / "plot.png")
+    assert "year" in [axes.get_xlabel() for axes in figure.axes]
+
+
 def test_times_that_may_be_events_or_a_series_with_many_rows_missing():
     frame = noise(DAYS)
     assert "--per-year 2" in stdfsim.read(frame[frame["a"] > -0.2]).attrs["warnings"][0]

@@ -63,7 +63,7 @@ def exceed(effort: Effort) -> None:
         small, large = Path(folder, "small.csv"), Path(folder, "large.csv")
         csv.write_csv(_table(effort.size(10_000), d), small)
         csv.write_csv(_table(effort.size(100_000), d), large)
-        cases = [(CHECKOUT, small), (CHECKOUT, small, *question)]
+        cases: list[tuple] = [(CHECKOUT, small), (CHECKOUT, small, *question)]
         cases += [(effort.against, small)] if effort.against else []
         rounds = [[_estimate(*case) for case in cases] for _ in effort.rounds(3)]
         more_rows = _estimate(CHECKOUT, large, *question)
@@ -87,7 +87,7 @@ def dates(effort: Effort) -> None:
         bare, dated = Path(folder, "bare.csv"), Path(folder, "dated.csv")
         csv.write_csv(table, bare)
         csv.write_csv(table.add_column(0, "time", pa.array(hours)), dated)
-        cases = [(CHECKOUT, bare), (CHECKOUT, dated, *options), (CHECKOUT, dated)]
+        cases: list[tuple] = [(CHECKOUT, bare), (CHECKOUT, dated, *options), (CHECKOUT, dated)]
         cases += [(effort.against, dated)] if effort.against else []
         rounds = [[_estimate(*case) for case in cases] for _ in effort.rounds(2)]
         code = f"import stdfsim; stdfsim.read({str(dated)!r})"

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 
 from stdfsim.arrays import Floats, Ints, pickands_grid
-from stdfsim.counting.compiling import kernel
-from stdfsim.counting.counts import RANKS, bounds, count_once
+from stdfsim.counting.compiling import inner, kernel
+from stdfsim.counting.counts import RANKS, count_once
 from stdfsim.counting.sample import Sample
 
 # A Δ̂ smaller than this is a rounded 0.
@@ -53,12 +53,17 @@ def _rho_hat(ranks: Ints, order: Ints, x: Floats, k: float, a: float, r: float) 
     return rho
 
 
+@inner
+def _guard(rho: float) -> float:
+    """−1 for a ρ̂ that is undefined or above −0.1, where b explodes; nothing below −10."""
+    return max(rho, -10.0) if rho <= -0.1 else -1.0
+
+
 @kernel("f8[::1]")
 def guarded(rho: Floats) -> Floats:
-    """−1 for a ρ̂ that is undefined or above −0.1, where b explodes; nothing below −10."""
     safe = np.empty(len(rho))
     for p in range(len(rho)):
-        safe[p] = max(rho[p], -10.0) if rho[p] <= -0.1 else -1.0
+        safe[p] = _guard(rho[p])
     return safe
 
 
@@ -66,13 +71,15 @@ def pooled_rho(sample: Sample, k_rho: int | None = None) -> float:
     """The mean of the guarded ρ̂ over fixed points of the simplex."""
     k = k_rho or default_k_rho(sample.n)
     x = pooling_points(sample.d)
-    return sample.shared(("rho", k), lambda: _mean(guarded(rho_hat(sample, x, k))))
+    return sample.shared(("rho", k), lambda: _guarded_mean(rho_hat(sample, x, k)))
 
 
 @kernel("f8[::1]")
-def _mean(values: Floats) -> float:
-    """Summed in order. NumPy's sum by pairs would change the last digit of stored rows."""
-    return bounds(values)[1] / len(values)
+def _guarded_mean(rho: Floats) -> float:
+    total = 0.0
+    for value in rho:
+        total += _guard(value)
+    return total / len(rho)
 
 
 @cache

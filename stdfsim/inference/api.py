@@ -1,6 +1,7 @@
 """The public functions that estimate L and joint probabilities from an array or a DataFrame."""
 
 import re
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from stdfsim.arrays import Floats, Ints, as_points
 from stdfsim.counting.sample import Sample
-from stdfsim.errors import InputError, warn
+from stdfsim.errors import DataWarning, InputError, warn
 from stdfsim.estimators import ESTIMATORS, Estimator
 from stdfsim.estimators.base import require_few_estimates
 from stdfsim.inference.confidence import check_level
@@ -27,6 +28,7 @@ def estimate(data: ArrayLike, x: ArrayLike, estimator: str = "ring_agg", **setti
 
     Rows with a missing value are dropped, and ties are broken at random from a fixed seed. A
     reason to distrust the estimate is a `DataWarning`. For a time series, use `stdfsim.fit`.
+    Where a filter ignores that category, the checks are skipped, which makes a loop faster.
 
     Parameters
     ----------
@@ -180,10 +182,18 @@ def _estimator(
     estimator, points = ESTIMATORS.build({**settings, "name": name}), as_points(x, sample.d)
     estimator.require(sample.n, sample.d)
     require_few_estimates([estimator], len(points), sample.n, MAX_REPLICATE_VALUES)
-    limit = about_limit(sample, segments) if sample.n >= MIN_ROWS else ()
+    limit = about_limit(sample, segments) if sample.n >= MIN_ROWS and _is_heard() else ()
     for text in (*estimator.diagnostics(sample), *limit):
         warn(text)
     return estimator, points
+
+
+def _is_heard() -> bool:
+    """False where every DataWarning is ignored. The diagnostics cost more than an estimate does."""
+    for action, message, category, module, line in warnings.filters:
+        if issubclass(DataWarning, category):
+            return bool(action != "ignore" or message or module or line)
+    return True
 
 
 def _rows(sample: Sample, estimator: Estimator, settings: dict[str, Any]) -> slice | int:
@@ -227,7 +237,7 @@ def _sample_of(data: Any, series: bool = False) -> tuple[Sample, Ints | None]:
             "the DataFrame has dates, which this function ignores; stdfsim.fit(data) uses them: it "
             "checks for trends, seasons and clusters, and allows for dependence in time"
         )
-    elif not series:
+    elif not series and _is_heard():
         for text in about_order(sample):
             warn(text)
     return sample, segments_of(complete) if series else None

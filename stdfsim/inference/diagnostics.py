@@ -18,6 +18,7 @@ from stdfsim.estimators.neural.features import FEWEST_ROWS
 from stdfsim.inference.joint.pair import joint_tail
 from stdfsim.settings import shown
 
+_RING_AGG = ESTIMATORS.build("ring_agg")
 _FEW_ROWS = 400  # the smallest n at which the intervals' coverage is measured
 _HEAVY_TIES = 0.15  # From about here, rounding moves χ by 0.01.
 _CAPPED = 0.002  # of the rows, at a column's very end
@@ -76,7 +77,7 @@ def about_limit(sample: Sample, segments: Ints | None) -> Iterator[str]:
         )
     elif sample.d == 2:
         trend = joint_tail(sample).trend(segments)
-        chi = 2 - ESTIMATORS.build({"name": "ring_agg"}).evaluate(sample, np.ones((1, 2))).item()
+        chi = 2 - _RING_AGG.evaluate(sample, np.ones((1, 2))).item()
         if trend > 0:
             yield from about_growth(sample, segments)
         elif far < min(_WELL_UNDER * chi, chi - _VISIBLE):

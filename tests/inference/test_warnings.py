@@ -80,3 +80,16 @@ def test_at_least_one_of_two():
     assert either == pytest.approx([0.007 - both, 0.007 - upper, 0.007 - lower])
     with pytest.raises(stdfsim.InputError, match="from 1 to 2, not 3"):
         stdfsim.joint_probability(DEPENDENT, p, at_least=3)
+
+
+@pytest.mark.parametrize(
+    ("only", "skipped"),
+    [({}, True), ({"message": "other"}, False), ({"module": "other"}, False)],
+)
+def test_the_checks_are_skipped_only_where_nobody_could_hear(monkeypatch, only, skipped):
+    checked = []
+    monkeypatch.setattr("stdfsim.inference.api.about_limit", lambda *_: checked.append(1) or ())
+    with warnings.catch_warnings(action="always"):
+        warnings.filterwarnings("ignore", category=stdfsim.DataWarning, **only)
+        stdfsim.estimate(stdfsim.make_model("logistic", s=0.5).sample(500, 1), [1, 1])
+    assert (not checked) == skipped

@@ -1,11 +1,11 @@
 """The rarest levels that a given number of rows jointly exceed, from which to extrapolate."""
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
 
 from stdfsim.arrays import Floats, Mask, pickands_grid
+from stdfsim.counting.corners import corners
 from stdfsim.counting.sample import Sample
 from stdfsim.estimators.auto import Auto
 
@@ -35,9 +35,9 @@ class Anchors:
 
     def __init__(self, sample: Sample, rows: int) -> None:
         self._log_share = np.log(rows / sample.n)
-        self._corners = np.log(_corners(sample, rows) / sample.n)
+        self._corners = np.log(corners(sample.ranks[1], rows) / sample.n)
         self._log_third = np.log(rows // 3 / sample.n)
-        self._rarer_corners = np.log(_corners(sample, rows // 3) / sample.n)
+        self._rarer_corners = np.log(corners(sample.ranks[1], rows // 3) / sample.n)
         self._deficit = np.maximum(1 - Auto().evaluate(sample, _GRID)[0], 0)
 
     def routes(self, p: Floats) -> Routes:
@@ -78,19 +78,3 @@ class Anchors:
         ]
         first, second = self._corners
         return np.array([*shifts, np.minimum(first / x, second / y).max(axis=1)])
-
-
-def _corners(sample: Sample, rows: int) -> Floats:
-    """Going down the first column, each rank at which the rows-th best of the second improves."""
-    second = sample.ranks[1].astype(np.int64)
-    best = sorted((-second[:rows]).tolist())
-    corners, start = [(rows, -best[0])], rows
-    while start < sample.n:
-        # Few rows of a later stretch can improve on the best so far.
-        stretch = second[start : 2 * start]
-        for i in np.flatnonzero(stretch < -best[0]).tolist():
-            if stretch[i] < -best[0]:
-                heapq.heapreplace(best, -int(stretch[i]))
-                corners.append((start + i + 1, -best[0]))
-        start *= 2
-    return np.array(corners, dtype=np.float64).T

@@ -25,6 +25,7 @@ CASES = {
     "asymmetric": ("asymmetric_logistic", {"s": 0.3, "psi": [0.4, 0.9]}, 19_999),
     "pareto": ("bpii", {"beta": 3}, 20_000),
     "many rows": ("archimax", {"s": 0.5}, 100_001),
+    "between two strengths": ("student", {"nu": 4}, 500, 151),
     "four columns": ("student", {"nu": 3, "d": 4}, 700),
 }
 PAIRS = np.array([[1, 1], [0.13, 0.87], [0.7, 0.3], [0.995, 0.005]])
@@ -61,7 +62,7 @@ def test_estimates_and_intervals(case):
     [
         pytest.param(("logistic", {"s": 0.85}), 5000, 128, 296, id="weak"),
         pytest.param(("logistic", {"s": 0.85, "d": 3}), 5000, 112, 64, id="weak, three columns"),
-        pytest.param(("logistic", {"s": 0.85, "d": 3}), 5000, 203, 96, id="independent"),
+        pytest.param(("student", {"nu": 4}), 500, 879, 640, id="independent"),
         pytest.param(("student", {"nu": 10, "theta": 0.7}), 3000, 26, 170, id="rising steeply"),
     ],
 )

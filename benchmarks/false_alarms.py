@@ -88,7 +88,9 @@ def warnings_of(values: Floats, layout: str) -> tuple[str, ...]:
     if unit := {"daily": "D", "monthly": "M"}.get(layout, layout if len(layout) == 1 else None):
         steps = np.datetime64("1800-01-01").astype(f"M8[{unit}]") + np.arange(len(values))
         frame.index = pd.DatetimeIndex(steps.astype("M8[s]"))
-    return read_record(frame, None, RecordOptions(), fewest_columns=1).table.warnings
+    return read_record(
+        frame, None, RecordOptions.model_validate({}), fewest_columns=1
+    ).table.warnings
 
 
 def lag_found(name: str, n: int, rng: np.random.Generator, s: float, late: bool) -> str | None:
@@ -125,7 +127,7 @@ def _print_lags(samples: int, rng: np.random.Generator) -> None:
     cases = [(n, *case) for case in ((1, False), (0.5, False), (0.5, True)) for n in LAG_SIZES]
     for name in RECORDS:
         counts = (
-            sum(bool(lag_found(name, n, rng, s, late)) for _ in range(samples))
+            sum(bool(lag_found(name, n, rng, s, bool(late))) for _ in range(samples))
             for n, s, late in cases
         )
         _print_row(name, (count / samples for count in counts))

@@ -14,7 +14,7 @@ from contextlib import ExitStack, suppress
 from functools import cache, cached_property
 from pathlib import Path
 from types import FunctionType
-from typing import Any, TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
 
 import llvmlite.binding as llvm
 import numba
@@ -22,6 +22,7 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 F = TypeVar("F", bound=Callable[..., Any])
+R = TypeVar("R")
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _CODE_SETTINGS = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "BOUNDSCHECK", "OPT")
@@ -44,20 +45,22 @@ def merged(function: F) -> F:
     return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
 
 
-def kernel(arguments: str) -> Callable[[Any], "Kernel"]:
+def kernel(arguments: str) -> Callable[[Callable[..., R]], "Kernel[R]"]:
     """Compile a function that only Python calls, with these argument types in numba's notation."""
 
-    def decorate(function: FunctionType) -> Kernel:
+    def decorate(function: Callable[..., R]) -> Kernel[R]:
         _KERNELS.append(Kernel(function, f"({arguments},)"))
         return _KERNELS[-1]
 
     return decorate
 
 
-class Kernel:
+class Kernel(Generic[R]):
+    """A compiled function with one signature. A checksum vouches for its files in the cache."""
+
     seconds_loading = 0.0  # that calls in this process have waited for their kernels
 
-    def __init__(self, function: FunctionType, signature: str) -> None:
+    def __init__(self, function: Callable[..., R], signature: str) -> None:
         self._signature = signature
         # numba names its files after the function. Processors that share a folder get files of
         # their own, and an edit to any code that the kernel may call gives it new ones.
@@ -66,7 +69,7 @@ class Kernel:
         self._function = FunctionType(function.__code__, function.__globals__, name)
         self._function.__qualname__ = name
 
-    def __call__(self, *arguments: Any) -> Any:
+    def __call__(self, *arguments: Any) -> R:
         compiled = self.compiled
         try:
             return compiled(*arguments)
@@ -102,6 +105,8 @@ class Kernel:
             return None
         compiled = None
         with suppress(Exception), ExitStack() as held:
+            compiled = self._jit(cache=True)
+            self.folder = Path(compiled.stats.cache_path)  # numba's settings may have changed
             if not self.is_cached():
                 # The lock only saves work, so a file system without locks does no harm.
                 lock = FileLock(self._seal.with_suffix(".lock"), fallback_to_soft=False)
@@ -114,7 +119,6 @@ class Kernel:
                 if not self.is_cached():
                     for file in self._files():
                         file.unlink(missing_ok=True)
-            compiled = self._jit(cache=True)
             compiled.compile(self._signature)
             if compiled.stats.cache_misses:
                 self._seal.write_bytes(self._checksum())

@@ -17,7 +17,7 @@ def corners(second: Ints, rows: int) -> Floats:
     seen, found = np.zeros(n + 1, np.bool_), np.empty((2, n))
     best = count = 0
     for i in range(n):
-        rank = np.int64(second[i])
+        rank = int(second[i])
         seen[rank] = True
         if i < rows:
             best = max(best, rank)

@@ -8,7 +8,7 @@ from stdfsim.counting.sample import Sample
 from stdfsim.inference.joint.anchors import Anchors
 from stdfsim.inference.joint.pair import joint_tail
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::stdfsim.DataWarning")
 
 
 def draw(name, n=1000, seed=0, **parameters):

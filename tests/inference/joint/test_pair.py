@@ -97,7 +97,7 @@ def test_only_the_ranks_of_complete_rows_count():
 @pytest.mark.parametrize(
     ("shape", "arguments", "cause"),
     [
-        ((100, 3), {"p": [0.1, 0.1]}, "two columns, not 3"),
+        ((100, 3), {"p": [0.1, 0.1]}, r"shape \(3,\)"),
         ((29, 2), {"p": [0.1, 0.1]}, "at least 30 rows"),
         ((100, 2), {"p": 0.1}, "p must have shape"),
         ((100, 2), {"p": [1, 5]}, "from 0 to 1"),

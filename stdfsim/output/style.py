@@ -31,7 +31,7 @@ COLOURS = {
     "beta": "#AA88EE",
     "auto": "#D53E00",
     "neural": "#000000",
-    "ensemble": "#EE3399",
+    "ensemble": "#66DD88",
     "cfg": "#8844FF",
     "euclidean": "#665577",
     "parametric": "#E6D200",

@@ -46,10 +46,8 @@ class CommandOutput(SphinxDirective):
 
 
 def _formula(writer: Any, node: nodes.Element) -> None:
-    if isinstance(node, nodes.math_block):
-        writer.body.append(f'<div class="formula">{convert(node.astext(), display="block")}</div>')
-    else:
-        writer.body.append(convert(node.astext()))
+    tag, display = ("div", "block") if isinstance(node, nodes.math_block) else ("span", "inline")
+    writer.body.append(f'<{tag} class="math">{convert(node.astext(), display=display)}</{tag}>')
     raise nodes.SkipNode
 
 

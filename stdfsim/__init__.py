@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from stdfsim.study.runner.api import run
     from stdfsim.study.summaries.api import summary
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "DataWarning",
     "Fit",

@@ -48,6 +48,13 @@ def test_the_index_dates_a_frame_that_has_other_dates():
     assert list(stdfsim.read(frame, time="due date").index) == list(DAYS.shift(9))
 
 
+def test_an_index_of_numbers_holds_years_only_if_it_says_so():
+    frame = pd.DataFrame(VALUES[:300], range(1700, 2000))
+    assert stdfsim.read(frame.rename_axis("year")).attrs["time"]["start"] == "1700-01-01"
+    assert stdfsim.read(frame).attrs["time"] is None
+    assert stdfsim.read(frame.rename_axis("id")).attrs["time"] is None
+
+
 def test_arrays_and_series():
     masked = np.ma.masked_greater(VALUES, 5)
     assert_array_equal(stdfsim.read(masked), VALUES[(VALUES <= 5).all(axis=1)])

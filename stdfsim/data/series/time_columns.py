@@ -195,7 +195,8 @@ def _in_one_column(
     trials = []
     for j, column in columns.items():
         named = wanted or bool(_DATE_NAME.fullmatch(names[j]))
-        name = names[j] if column.named else "time"
+        nameless = not column.named and re.fullmatch(r"v\d+|index.*", names[j])
+        name = "time" if nameless else names[j]
         few = column.cells.take(_spread(column.cells))
         readings = _dates(few, name, named)[0]
         # Under another name, 1234-05 is more likely a label than a month of that year.

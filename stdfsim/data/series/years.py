@@ -129,21 +129,21 @@ def _share_of_open_time(begins: Floats, steps: Floats, reach: Floats) -> float |
     period = WEEK if steps.sum() > 2 * WEEK else DAY
     if steps.sum() < 2 * period:
         return None
-    phases, counts = _folded(begins, reach, period)
+    some = begins // period % max(steps.sum() // (200 * period), 1) == 0  # 200 weeks will do.
+    phases, counts = _folded(begins[some], reach[some], period)
     widths = np.diff(phases)
     weights = np.bincount(counts, counts * widths)
     typical = np.searchsorted(weights.cumsum(), weights.sum() / 2)
     closed = widths[counts <= 0.1 * typical].sum() / period
-    is_open = counts >= typical / 2
-    open_time = np.append(0, (widths * is_open).cumsum())
+    by_chance = (1 - reach.sum() / steps.sum()) ** (steps.sum() / period)
+    if closed <= min(3 * by_chance, 0.3):
+        return None
+    open_time = np.append(0, (widths * (counts >= typical / 2)).cumsum())
 
     def open_until(ends: Floats) -> Floats:
         return ends // period * open_time[-1] + np.interp(ends % period, phases, open_time)
 
     share = min(reach.sum() / (open_until(begins + steps) - open_until(begins)).sum(), 1.0)
-    by_chance = (1 - reach.sum() / steps.sum()) ** (steps.sum() / period)
-    if closed <= min(3 * by_chance, 0.3):
-        return None
     return 1.0 if closed > 0.1 and share > 1 - _HOLIDAYS else float(share)
 
 

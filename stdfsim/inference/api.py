@@ -266,11 +266,11 @@ def _numbers(data: Any) -> Floats:
         _refuse_other_kinds(array.dtype)
         return np.asarray(np.ma.filled(array.astype(np.float64, copy=False), np.nan))
     except (TypeError, ValueError) as error:
-        raise InputError(f"{place} must hold numbers only: {error}") from None
+        hint = "; stdfsim.fit(data) reads dates, and leaves out text" * (place != "data")
+        raise InputError(f"{place} must hold numbers only: {error}{hint}") from None
 
 
 def _refuse_other_kinds(dtype: Any) -> None:
     """NumPy would turn times, truth values and complex numbers into floats without a word."""
     if dtype.kind in "mMbc":
-        hint = "; stdfsim.fit(data) takes a DataFrame with dates" * (dtype.kind == "M")
-        raise TypeError(f"it holds {dtype}{hint}")
+        raise TypeError(f"it holds {dtype}")

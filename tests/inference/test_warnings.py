@@ -54,7 +54,7 @@ def test_a_dated_frame_points_to_fit(function, index):
     (warning,) = said(function, frame)
     assert "stdfsim.fit" in warning
     with pytest.raises(stdfsim.InputError, match=r"stdfsim\.fit"):
-        function(frame.assign(day=pd.Timestamp("2001-01-01")), [0.01] * 3)
+        function(frame.reset_index(), [0.01] * 3)
 
 
 def test_a_series_that_is_taken_as_independent_rows():

@@ -39,12 +39,15 @@ def by_normal(p: Floats, loadings: Floats) -> Floats:
 
 def tail_loadings(ranks: Ints, k: int) -> Floats:
     """Of the one-factor normal copula nearest to the counts of pairs in their top k rows."""
-    share = k / ranks.shape[1]
-    top = (ranks[:, ranks.min(axis=0) <= k] <= k).astype(np.float32)
+    n = ranks.shape[1]
+    top, bottom = (ranks <= k).astype(np.float32), (ranks > n - k).astype(np.float32)
+    # Opposed columns are never in their top rows together, so the other corner is counted.
+    together, opposed = top @ top.T, (top @ bottom.T + bottom @ top.T) / 2
     # Plackett's identity gives the probability of both as an integral over arcsin(correlation).
     angles = np.linspace(-np.pi / 2, np.pi / 2, 400)[1:]
-    both = np.exp(-(ndtri(share) ** 2) / (1 + np.sin(angles))).cumsum() / (2 * len(angles))
-    correlations = np.sin(np.interp((top @ top.T + 0.5) / ranks.shape[1], both, angles))
+    both = np.exp(-(ndtri(k / n) ** 2) / (1 + np.sin(angles))).cumsum() / (2 * len(angles))
+    direct, flipped = (np.sin(np.interp((c + 0.5) / n, both, angles)) for c in (together, opposed))
+    correlations = np.where(direct < 0, -flipped, direct)
     for _ in range(10):  # principal axis factoring
         values, vectors = np.linalg.eigh(correlations)
         loadings = np.clip(vectors[:, -1] * values[-1] ** 0.5, -_LARGEST_LOADING, _LARGEST_LOADING)

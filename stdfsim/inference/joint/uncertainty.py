@@ -74,8 +74,9 @@ def within_groups(
         normal.append([by_normal(part, copula.loadings) for copula, part in fitted])
         if advance:
             advance(done, RESAMPLES)
-    # No resample has a residual that the sample lacks, but a share z²/k of all may be unlike those.
-    unseen = normal_quantile(confidence) ** 2 / fitted_rows(sample.n)
+    # No resample has a row that the sample lacks. But a share z²/k of all residuals may be unlike
+    # those seen, and an event that was counted 0 times may have a probability of z²/n.
+    unseen, counted = normal_quantile(confidence) ** 2, modelled_rows(sample.n) / sample.n
     own, stronger, highest = [], [], []
     for group, each, normals in zip(members, weights, zip(*normal, strict=True), strict=True):
         own.append(copula_of(sample, group).at_least(p[group]))
@@ -83,7 +84,10 @@ def within_groups(
         copula = conditional_copula(sample.ranks[group], nodes_for(len(group)), more)
         stronger.append(copula.at_least(p[group]))
         by_factor = np.quantile(normals, (1 + confidence) / 2, axis=0)
-        highest.append(np.maximum(own[-1], by_factor.clip(0, unseen * rueger_bounds(p[group])[1])))
+        most = rueger_bounds(p[group])[1]
+        by_count = np.minimum(unseen / sample.n, most) * (np.sort(p[group])[::-1] >= counted)
+        by_factor = np.minimum(by_factor, unseen / fitted_rows(sample.n) * most)
+        highest.append(np.max([own[-1], by_factor, by_count], axis=0))
     pairs = np.concatenate([each[~np.eye(len(each), dtype=bool)] for each in weights])
     deciding = np.sort(p)[::-1].clip(1e-300)  # At least m columns need the m-th lowest level.
     errors = Errors(
@@ -92,7 +96,7 @@ def within_groups(
         independent=np.sqrt(independent_sum(list(p[:, None]))),
         stronger=np.sqrt(independent_sum(stronger)),
         shrunk=np.full(sample.d, pairs.sum() / max(len(pairs), 1) / conditional.FITTED.most),
-        distance=np.log(modelled_rows(sample.n) / sample.n / deciding).clip(0) / _UNIT_DISTANCE,
+        distance=np.log(counted / deciding).clip(0) / _UNIT_DISTANCE,
     )
     return errors, independent_sum(highest)
 

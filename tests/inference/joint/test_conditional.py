@@ -163,3 +163,11 @@ def test_the_normal_copula_against_its_closed_form():
 def test_too_few_rows_are_refused():
     with pytest.raises(InputError, match="at least 30 rows"):
         at_least(Sample(draw("gaussian", 29, theta=0.5, d=3)), np.full(3, 0.1))
+
+
+def test_opposed_extremes_that_were_never_seen_together_stay_rare():
+    for seed in range(4):
+        data, p = draw("logistic", 5000, seed, s=0.3, d=3) * [1, 1, -1], np.array([0.03, 0.03, 0.5])
+        assert not (rankdata(-data, axis=0) <= 5000 * p).all(axis=1).any()
+        assert at_least(Sample(data), p)[0, -1] < 0.2 / 5000
+    assert at_least(Sample(data), p, 0.95)[2, -1] > 3 / 5000

@@ -68,7 +68,7 @@ def of_series(replicates: int = 30) -> None:
     print(((ends[:, 1] <= truth) & (truth <= ends[:, 2])).mean(axis=0).round(2))
 
 
-def of_groups(replicates: int = 200) -> None:
+def of_groups(replicates: int = 100) -> None:
     print("The share of samples of 1000 rows in which any of 50 independent columns are joined")
     noise, rng = stdfsim.make_model("gaussian", theta=0, d=50), np.random.default_rng(3)
     for phi, segments in (0, None), (0.5, SERIES), (0.95, SERIES):

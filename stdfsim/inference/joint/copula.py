@@ -143,6 +143,11 @@ def conditional_copula(ranks: Ints, nodes: int, shrinkage: Floats) -> Copula:
         points[:, j] = values = fit.values(y, fit.residuals.sum(axis=1).argsort()[picks])
         pareto = np.exp(np.clip(values - y, -50, 50)) * (values > threshold)
         weights[j] = density / pareto.sum(axis=0)
+    # Each model gets the mass that it has of the observed rows. Where columns are opposed, a
+    # surplus would be pushed across the gap between their extremes.
+    tail = ranks[:, ranks.min(axis=0) <= top]
+    observed = (tail <= top) / tail
+    weights *= ((observed / observed.sum(axis=0)).sum(axis=1) / weights.sum(axis=1))[:, None]
     return Copula(ranks, top, Cells.ranked(points.reshape(d, -1), weights.ravel()))
 
 

@@ -146,6 +146,8 @@ def _problems(detail: ErrorDetails, cls: type[Settings]) -> Iterator[Problem]:
         yield Problem(place, "is required")
     elif kind in ("tuple_type", "list_type"):
         yield Problem(place, f"should be a list, not {shown(detail['input'])}")
+    elif kind == "too_short" and len(detail["input"]) >= detail["ctx"]["min_length"]:
+        return  # pydantic counts only the sound items, and the others have their own problems
     else:
         cause = re.sub(r"^(Input|Tuple|List|String) ", "", detail["msg"])
         cause = re.sub(r" after validation.*|, unable to .*", "", cause)

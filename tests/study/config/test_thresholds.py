@@ -62,3 +62,10 @@ def test_a_k_below_one_is_taken_for_a_share():
     assert '`k: {"share": 0.05}`' in said[0]
     with pytest.warns(UserWarning, match=r"k=\{'share': 0.05\}"):
         stdfsim.estimate(DATA, [1, 1], "empirical", k=0.05)
+
+
+def test_a_wrong_power_is_one_mistake():
+    config = {"model": "cauchy", "n": 50, "replicates": 1}
+    with pytest.raises(stdfsim.InputError, match="less than or equal to 1") as caught:
+        stdfsim.run(config | {"estimators": {"name": "empirical", "k": {"power": 1.2}}})
+    assert len(str(caught.value).splitlines()) == 1

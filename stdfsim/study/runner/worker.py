@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from stdfsim.counting.compiling import load_kernels
-from stdfsim.errors import RunError, explain
+from stdfsim.errors import DataWarning, RunError, explain
 from stdfsim.estimators.linear import main_kernels
 from stdfsim.study.metrics.timing import Time
 from stdfsim.study.runner.heartbeat import Heartbeat
@@ -62,5 +62,7 @@ def _load(study_file: Path, heartbeat: Heartbeat) -> Computer:
             if isinstance(error.__cause__, MemoryError):
                 raise error.__cause__ from None
             raise RunError(f"a worker {error}") from None
+    # Users' code may call stdfsim.estimate, whose advice on data is of no use in a simulation.
+    warnings.simplefilter("ignore", DataWarning)
     warnings.simplefilter("always", append=True)  # so that each is counted
     return computer

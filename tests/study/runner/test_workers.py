@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 
 import pandas as pd
 import pytest
@@ -279,3 +280,19 @@ def test_a_notebook_runs_and_resumes(script, tmp_path):
         client.stop_channels()
         manager.shutdown_kernel(now=True)
     assert (tmp_path / "calls").read_text() == "...."
+
+
+@pytest.mark.slow
+def test_advice_on_data_is_no_warning_of_a_simulation(tmp_path):
+    def wrapped(data, x):
+        return stdfsim.estimate(data, x)
+
+    def counts_advice(data, x):
+        with warnings.catch_warnings(record=True, action="always") as said:
+            stdfsim.estimate(data, x)
+        return x[:, 0] * 0 + len(said)
+
+    config = {"model": "cauchy", "n": 50, "replicates": 2, "metrics": "point"}
+    with warnings.catch_warnings(action="error", category=stdfsim.DataWarning):
+        done = stdfsim.run(config | {"estimators": [wrapped, counts_advice]}, tmp_path, jobs=1)
+    assert stdfsim.summary(done)["mean"].iloc[1] >= 1  # that 50 rows are few

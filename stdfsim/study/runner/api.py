@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -103,8 +104,9 @@ def run(
 
 
 def _switch(name: str, value: object) -> bool:
-    """Only True switches it on: the text "false" is true to Python, and would discard a study."""
-    if isinstance(value, bool | np.bool_ | None) or (isinstance(value, int) and value == 0):
+    """The text "false" is true to Python. Only True itself may discard a whole study."""
+    numbers = (0,) if name == "overwrite" else (0, 1)
+    if isinstance(value, bool | np.bool_ | None) or (isinstance(value, Real) and value in numbers):
         return bool(value)
     raise InputError(f"{option(name)} should be True or False, not {value!r:.60}")
 

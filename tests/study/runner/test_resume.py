@@ -79,8 +79,9 @@ def test_shards_copied_together(study, tmp_path, assert_clean):
         *(
             {name: value}
             for name in ("overwrite", "update", "retry")
-            for value in ("false", 1, [0])
+            for value in ("false", 2, [0])
         ),
+        {"overwrite": 1},
         *({"jobs": value} for value in (True, 0, 1.5, "2", np.ones(2))),
         *({"out": value} for value in (None, 3, b"results", "a\0b")),
         *({"scheduler": value} for value in (False, 8786, "")),

@@ -51,26 +51,23 @@ def wide_csv(tables: Sequence[WideTable]) -> str:
         for table in tables
         for cells, scores in zip(table.cells(), table.scores, strict=True)
     ]
-    frame = _with_places(tables, pd.DataFrame(starred, columns=_estimators(tables)), as_text=True)
-    header = list(map(spreadsheet_text, frame))
-    return frame.to_csv(header=header, index=False, lineterminator="\n")
+    frame = _with_places(tables, pd.DataFrame(starred, columns=_estimators(tables)))
+    # Also a cell such as -0.012 (0.003), which a spreadsheet would take for a formula.
+    cells = frame.map(lambda value: spreadsheet_text(place_text(value)))
+    return cells.to_csv(header=list(map(spreadsheet_text, frame)), index=False, lineterminator="\n")
 
 
 def _estimators(tables: Sequence[WideTable]) -> list[str]:
     return list(dict.fromkeys(label for table in tables for label in table.estimators))
 
 
-def _with_places(
-    tables: Sequence[WideTable], *columns: pd.DataFrame, as_text: bool = False
-) -> pd.DataFrame:
+def _with_places(tables: Sequence[WideTable], *columns: pd.DataFrame) -> pd.DataFrame:
     """What each row is about comes first, and whose intervals it shows last."""
     about = [t.places.assign(statistic=t.statistic, intervals=t.intervals.strip()) for t in tables]
     keys = ["metric", "statistic", "model", "n"]
     places = pd.concat(about, ignore_index=True) if tables else pd.DataFrame(columns=keys)
     keys += [key for key in PLACE[3:] if key in places]
     last = ["intervals"] * any(table.intervals for table in tables)
-    if as_text:
-        places = places.map(lambda value: spreadsheet_text(place_text(value)))
     return pd.concat([places[keys], *columns, places[last]], axis=1)
 
 

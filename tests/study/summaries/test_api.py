@@ -72,6 +72,12 @@ def test_the_best_bias_is_the_nearest_to_zero(curves):
             assert min(scores.values(), key=lambda score: abs(score.value)).bold
 
 
+def test_a_negative_cell_of_the_wide_csv_is_no_formula(curves):
+    cells = pd.read_csv(io.StringIO(wide_csv(list(wide_tables(open_study(curves[0]), ["bias"])))))
+    starts = {cell[:2] for cell in cells["empirical"]}
+    assert "'-" in starts and not any(start.startswith("-") for start in starts)
+
+
 def test_a_wide_frame_warns_of_incomplete_means(mixed):
     with pytest.warns(stdfsim.DataWarning, match="lucky: the means leave out"):
         stdfsim.summary(mixed, wide=True)

@@ -58,6 +58,9 @@ class Manifest1(Manifest):
             content | {"entries": _entries(config, sources, None), "conditions": conditions}
         )
 
+    def _follows_its_config(self) -> bool:
+        return True  # its fingerprint has shown that
+
     def against(self, study: Study) -> Manifest:
         entries = _entries(self.config, self.sources, study)
         fields: dict[str, Any] = {name: getattr(self, name) for name in type(self).model_fields}

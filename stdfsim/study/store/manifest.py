@@ -10,8 +10,9 @@ from pydantic import BaseModel, ConfigDict
 
 import stdfsim
 from stdfsim.limits import MAX_REPLICATES
+from stdfsim.study.config.schema import REGISTRIES
 from stdfsim.study.config.study import KINDS, Condition, Study, identities
-from stdfsim.study.identity import digest
+from stdfsim.study.identity import canonical, digest
 from stdfsim.study.store.parts import Part, Stamp
 
 FORMAT_VERSION = 2
@@ -77,6 +78,8 @@ class Manifest(BaseModel):
         manifest = cls.model_validate(content)
         if not manifest._is_consistent():
             raise ValueError("it contradicts itself")
+        if "checksum" not in content and not manifest._follows_its_config():
+            raise ValueError("a setting is not that of its rows")
         return manifest
 
     def _is_consistent(self) -> bool:
@@ -101,6 +104,24 @@ class Manifest(BaseModel):
                 for label, name in metric.records.items()
             )
         )
+
+    def _follows_its_config(self) -> bool:
+        """Whether each entry's id comes from its definition, and that from its settings."""
+        for kind, registry in zip(KINDS, REGISTRIES, strict=True):
+            entries = self.entries[kind]
+            ids = identities({label: entry.definition for label, entry in entries.items()})
+            for label, spec in self.specs(kind).items():
+                defined = entries[label].definition
+                if "function" in spec:
+                    same = spec == {"function": spec["function"], **defined["settings"]}
+                elif "data" in defined or spec["name"] == "population":  # known by a digest
+                    same = True
+                else:  # a definition may hold more than settings, such as a digest of weights
+                    settings = {key: defined[key] for key in defined if key in spec}
+                    same = canonical(registry.build(spec).spec(defaults=False)) == settings
+                if not same or entries[label].id != ids[label]:
+                    return False
+        return "estimand" not in self.config
 
     def specs(self, kind: str) -> dict[str, dict[str, Any]]:
         """The settings of the config's entries of one of KINDS, by label."""

@@ -170,6 +170,11 @@ class StoredStudy:
             wanted = manifest.stamp(metric, place[1])
             if stamp[:-1] == wanted[:-1] and stamp.estimators.items() <= wanted.estimators.items():
                 return place[1]
+        if stamp and stamp.seed != (seed := manifest.config["seed"]):
+            raise InputError(
+                f"{part.path}: this part comes from another config, with the seed {stamp.seed}. "
+                f"If {MANIFEST}, which has {seed}, was edited by hand, restore it. If not: {REMEDY}"
+            )
         raise foreign(part)
 
     def estimators(self, metric: str, condition: int) -> list[str]:

@@ -57,6 +57,13 @@ def edit(folder, change):
         lambda m: m["config"]["models"][0].pop("label"),
         lambda m: m["config"]["metrics"][0].pop("name"),
         lambda m: m["config"].update(n=[41]),
+        lambda m: m["config"].update(estimand="chi"),
+        lambda m: m["config"]["models"][0].update(nu=7),
+        lambda m: m["config"]["metrics"][0].update(x=[[1, 2]]),
+        lambda m: m["config"]["estimators"][0].update(a=0.3),
+        lambda m: (
+            m["entries"]["metrics"]["point"].update(definition={}) if "entries" in m else m.clear()
+        ),
         lambda m: m["config"].update(replicates=-1),
         lambda m: m["config"].update(replicates=10**15),
         lambda m: m["config"].update(name=None),
@@ -82,6 +89,13 @@ def test_an_edited_setting_is_seen_but_an_edited_description_is_allowed(folder):
     pd.testing.assert_frame_equal(stdfsim.summary(folder), before)
     edit(folder, lambda m: m["config"]["models"][0].update(nu=3))
     with pytest.raises(stdfsim.InputError, match="edited by hand"):
+        stdfsim.summary(folder)
+
+
+def test_an_edited_seed_of_release_2_is_not_blamed_on_the_rows_alone(tmp_path):
+    folder = shutil.copytree(RELEASED / "release2/script", tmp_path / "old")
+    edit(folder, lambda m: m["config"].update(seed=77))
+    with pytest.raises(stdfsim.InputError, match=r"manifest\.json, which has 77, was edited"):
         stdfsim.summary(folder)
 
 

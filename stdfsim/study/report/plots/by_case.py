@@ -89,8 +89,10 @@ def _against_k(axes: Axes, case: Case, drawn: Pens, measure: str) -> list[Entry]
             text = _with_k(label, rows) if len(rows) == 1 else plot_text(label)
             entries.append(entry(text, line, rows))
     axes.set(xlabel="$k$", ylabel=axis_name(measure, case.rows))
+    axes.locator_params(axis="x", integer=True)
     if measure == "coverage":
         entries.append(Entry("stated level", panels.mark_truth(axes, case.level)))
+        panels.within_shares(axes)
     if measure == "value" and case.better == "zero":
         entries.append(Entry("zero", panels.mark_truth(axes, 0)))
     if measure == case.error and case.better == "lower" and not (case.rows[measure] < 0).any():

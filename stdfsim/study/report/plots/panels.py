@@ -90,6 +90,12 @@ def in_decades(axes: Axes) -> None:
     axes.set_xlim(10 ** np.floor(low), 10 ** np.ceil(high))
 
 
+def within_shares(axes: Axes) -> None:
+    """A band may reach past 0 or 1, which no coverage does."""
+    low, high = axes.get_ylim()
+    axes.set_ylim(max(low, -0.02), min(high, 1.01))
+
+
 def mark_truth(axes: Axes, truth: float, upright: bool = True) -> Artist:
     return (axes.axhline if upright else axes.axvline)(truth, **TRUTH)
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFor
 
 from stdfsim.arrays import Floats, Mask
 from stdfsim.output.style import TRUTH, Pen, plot_text
-from stdfsim.study.report.plots.panels import BAND, in_decades
+from stdfsim.study.report.plots.panels import BAND, in_decades, within_shares
 from stdfsim.study.report.plots.sheets import Entry, axis_name, entry
 from stdfsim.study.summaries.statistics import lost
 from stdfsim.study.summaries.sweeps import as_text, is_number
@@ -166,16 +166,16 @@ def _y_axis(axes: Axes, panel: Panel, measure: str, log: bool) -> None:
     if log:
         axes.set_yscale("log")
         low, high = axes.get_ylim()
-        if 4 < high / low < 100:  # else there might be one labelled tick
-            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        if high / low < 100:  # powers of ten might give one labelled tick, or none
+            ticks = LogLocator(subs=(1, 2, 5)) if high / low > 6 else MaxNLocator(5)
+            axes.yaxis.set_major_locator(ticks)
             axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
             axes.yaxis.set_minor_formatter("")
     elif measure in ("l1", "abias", "seconds"):
         axes.set_ylim(bottom=0)
         axes.ticklabel_format(axis="y", scilimits=(-6, 6))  # a common factor would meet the title
     elif measure == "coverage":
-        low, high = axes.get_ylim()
-        axes.set_ylim(max(low, -0.02), min(high, 1.01))
+        within_shares(axes)
 
 
 def fitted_rate(n: Floats, error: Floats) -> float:

@@ -64,8 +64,9 @@ def run(
 
     forgive_lost_output()
     request = Request(Shard.parse(shard), overwrite, update, retry)
-    studies = load_studies(configs, replicates, seed, notice)
-    planned = Run(studies, out, request, jobs, scheduler, TerminalProgress())
+    progress = TerminalProgress()
+    studies = load_studies(configs, replicates, seed, progress.warning)
+    planned = Run(studies, out, request, jobs, scheduler, progress)
     if dry_run:
         _print_time_estimates(planned)
         return

@@ -61,9 +61,16 @@ class Plan:
         others = {self._started_with(), *(part.libraries for part in parts)} - {"", LIBRARIES}
         if self._on_cluster or others:
             entries |= {Entry("models", study.conditions[t.condition].model) for t in self.tasks}
+        entries |= self._newly_tracked()
         entries -= self._settled
         probes = choose(study, self.revision, growing, entries) if entries else []
         self._probes = {probe.task(self.revision): probe for probe in probes}
+
+    def _newly_tracked(self) -> set[Entry]:
+        """Their digests can no longer be compared, so they are checked even if they do not grow."""
+        ids, entries = {*self.revision.new_ids.values()}, self.revision.manifest.entries
+        found = {Entry(k, label) for k in entries for label, e in entries[k].items() if e.id in ids}
+        return found | {ESTIMAND} if any(e.kind == "metrics" for e in found) else found
 
     def _started_with(self) -> str:
         versions = self.revision.manifest.versions

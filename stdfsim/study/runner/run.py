@@ -92,7 +92,7 @@ class Run:
                 yield outcome
 
     def _verify(self) -> None:
-        if growing := [plan for plan in self._plans if plan.tasks]:
+        if growing := [plan for plan in self._plans if plan.tasks or plan.revision.new_ids]:
             executor = self._executor
             _for_all(lambda plan: plan.verify(executor, self.observer), growing)
 

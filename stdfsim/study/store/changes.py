@@ -9,18 +9,48 @@ from stdfsim.study.config.study import KINDS
 from stdfsim.study.store.manifest import Manifest
 
 
-def changes(old: Manifest, new: Manifest) -> list[str]:
-    """Empty if the new config only adds, reorders or relabels."""
-    lines = list(dict.fromkeys(line for kind in KINDS for line in _of_entries(kind, old, new)))
+def changes(old: Manifest, new: Manifest, new_ids: dict[str, str]) -> list[str]:
+    """Empty if the new config only adds, reorders or relabels. `new_ids` is `newly_tracked`'s."""
+    found = (line for kind in KINDS for line in _of_entries(kind, old, new, new_ids))
+    lines = list(dict.fromkeys(found))
     gone = [n for n in old.config.get("n", ()) if n not in new.config.get("n", (n,))]
     return lines + [f"n: {n} is gone" for n in gone]
 
 
-def _of_entries(kind: str, old: Manifest, new: Manifest) -> Iterator[str]:
+def newly_tracked(old: Manifest, new: Manifest) -> dict[str, str]:
+    """For each entry that has only gained a `version` or watched files: its new id, by its old."""
+    found = {}
+    for kind in KINDS:
+        before, after = ({e.id: e.definition for e in m.entries[kind].values()} for m in (old, new))
+        added = [name for name in after if name not in before]
+        for was in (name for name in before if name not in after):
+            if now := next((a for a in added if _only_gains(before[was], after[a])), None):
+                found[was] = now
+                added.remove(now)
+    return found
+
+
+def _only_gains(old: dict[str, Any], new: dict[str, Any]) -> bool:
+    if any(old.get(key) != new.get(key) for key in {*old, *new} - {"code", "estimand"}):
+        return False
+    before, after = old.get("code", {}), new.get("code", {})
+    gained = after.keys() - before.keys()
+    if "version" in gained:  # the digests are gone, and only watched files can be compared
+        before = {file: before[file] for file in before if file in after}
+    estimands = old.get("estimand", {}), new.get("estimand", {})
+    return (
+        before.items() <= after.items()
+        and not any(file.lower().endswith((".py", ".r")) for file in gained)
+        and (estimands[0] == estimands[1] or _only_gains(*estimands))
+    )
+
+
+def _of_entries(kind: str, old: Manifest, new: Manifest, new_ids: dict[str, str]) -> Iterator[str]:
     before, after = old.entries[kind], new.entries[kind]
-    old_ids, new_ids = ({entry.id for entry in entries.values()} for entries in (before, after))
-    gone = [label for label, entry in before.items() if entry.id not in new_ids]
-    added = [label for label, entry in after.items() if entry.id not in old_ids]
+    ids = {label: new_ids.get(entry.id, entry.id) for label, entry in before.items()}
+    staying = {entry.id for entry in after.values()} & {*ids.values()}
+    gone = [label for label in before if ids[label] not in staying]
+    added = [label for label, entry in after.items() if entry.id not in staying]
     successors = {label: label for label in gone if label in added}
     old_specs, new_specs = old.specs(kind), new.specs(kind)
     for label in gone:

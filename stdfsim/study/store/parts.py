@@ -49,6 +49,11 @@ class Stamp(NamedTuple):
     n: int
     estimators: dict[str, str]  # by label
 
+    def with_ids(self, new: dict[str, str]) -> "Stamp":
+        metric, model = (new.get(name, name) for name in (self.metric, self.model))
+        estimators = {label: new.get(name, name) for label, name in self.estimators.items()}
+        return self._replace(metric=metric, model=model, estimators=estimators)
+
 
 class Runs(NamedTuple):
     """For each run of rows that have one replicate and estimator."""

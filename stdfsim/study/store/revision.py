@@ -11,7 +11,7 @@ import numpy as np
 from stdfsim.errors import InputError, first_lines
 from stdfsim.spelling import option
 from stdfsim.study.config.study import Study, folder_name
-from stdfsim.study.store.changes import changes
+from stdfsim.study.store.changes import changes, newly_tracked
 from stdfsim.study.store.files import Replacement
 from stdfsim.study.store.format1 import require_placeable
 from stdfsim.study.store.journal import journals, read_journal
@@ -55,6 +55,8 @@ class Revision:
         # For each metric and condition, the stored rows that stay.
         self.kept: dict[tuple[str, int], list[Selection]] = defaultdict(list)
         self.changes: list[str] = []
+        # Entries whose rows stay under a new id, if a replicate that is computed again fits them.
+        self.new_ids: dict[str, str] = {}
         self.rows: Counter[str] = Counter()  # kept, discarded and retried
         self.holds_estimates = False  # and not only errors
         self._old: Manifest | None = None
@@ -117,12 +119,18 @@ class Revision:
     def _compare(self, stored: Manifest | None, study: Study) -> None:
         if stored:
             self._old = stored = stored.against(study)
-            self.changes = changes(stored, self.manifest)
+            if not self._request.update:  # with which a new `version` says that the code changed
+                self.new_ids = newly_tracked(stored, self.manifest)
+            self.changes = changes(stored, self.manifest, self.new_ids)
             self._require_seed(stored.config["seed"])
         self.changes += [each.line for each in self._stale]
         if self.changes and not self._request.update:
             remedy = "to discard the results of these entries and keep the rest"
-            raise refusal(self.folder, self.changes, f"{option('update', True)} {remedy}")
+            # All that an update would discard, which includes the entries of `new_ids`.
+            lines = [*(changes(stored, self.manifest, {}) if stored else ()), *self.changes]
+            raise refusal(
+                self.folder, [*dict.fromkeys(lines)], f"{option('update', True)} {remedy}"
+            )
         if stored is None:
             return
         wanted = max(stored.config["replicates"], study.replicates)
@@ -150,7 +158,7 @@ class Revision:
                     yield table, part
 
     def _place(self, part: Part, table: str | None) -> tuple[tuple[str, int], _Found] | None:
-        stamp = part.stamp
+        stamp = part.stamp and part.stamp.with_ids(self.new_ids)
         if self._old is None:
             require_placeable(part)
             if stamp:
@@ -172,6 +180,7 @@ class Revision:
             return None
         in_place = (
             not part.outdated
+            and stamp == part.stamp
             and (table, stamp.model_label) == (folder_name(place[0]), wanted.model_label)
             and stamp.estimators.items() <= wanted.estimators.items()
         )

@@ -186,6 +186,55 @@ def test_a_replicate_that_now_fails_costs_no_rows():
     with pytest.raises(stdfsim.InputError, match="now fails: FileNotFoundError"):
         stdfsim.run(ONE, replicates=5, update=True)
     assert snapshot(FOLDER) == before
+    with pytest.raises(stdfsim.RunError, match="8 replicates failed"):  # the message's way out
+        stdfsim.run(ONE | {"estimators": [mine("tuned") | {"version": 2}, "ring_agg"]}, update=1)
+
+
+def versioned(config):
+    def entry(given):
+        if isinstance(given, list):
+            return list(map(entry, given))
+        return given | {"version": 1} if isinstance(given, dict) else given
+
+    return {key: entry(value) for key, value in config.items()}
+
+
+OF_NUMBER = ONE | {"estimand": mine("truth"), "estimators": mine("number")}
+
+
+@pytest.mark.parametrize("tracked", [versioned, lambda config: config | {"watch": "other"}])
+@pytest.mark.parametrize(("config", "file"), [(ALL, "metric"), (OF_NUMBER, "estimand")])
+def test_a_new_version_or_watch_keeps_the_rows_that_it_can_compute_again(config, file, tracked):
+    rows, before = read_rows(*stdfsim.run(config)), snapshot(FOLDER)
+    Path(file).write_text("2")
+    with pytest.raises(stdfsim.InputError, match="something that it reads, has changed"):
+        stdfsim.run(tracked(config))  # though no cell grows
+    assert snapshot(FOLDER) == before
+
+    Path(file).write_text("1")
+    calls()
+    kept = read_rows(*stdfsim.run(tracked(config)))
+    assert 0 < calls().count("estimator") <= 2
+    assert all(kept[metric].equals(rows[metric]) for metric in rows)
+    stdfsim.run(tracked(config))
+    assert "estimator" not in calls()
+
+
+def test_with_update_a_new_version_discards_and_a_refusal_says_so():
+    stdfsim.run(ONE)
+    changed = ONE | {"estimators": mine("tuned") | {"version": 1}}
+    with pytest.raises(stdfsim.InputError, match=r"(?s)tuned\]\.version: was.*ring_agg\]: is gone"):
+        stdfsim.run(changed)
+    calls()
+    stdfsim.run(changed, update=True)
+    assert len(calls()) == 4 * 2 * 2
+
+
+def test_a_new_watch_does_not_excuse_an_edit():
+    stdfsim.run(ONE)
+    Path("mine.py").write_text(CODE.replace("KEPT = ", "KEPT = np.pi and "))
+    with pytest.raises(stdfsim.InputError, match=r"the code of mine\.py has changed"):
+        stdfsim.run(ONE | {"watch": "other"})
 
 
 def test_rows_of_release_2_from_a_global_generator_go_on_with_a_warning(monkeypatch):

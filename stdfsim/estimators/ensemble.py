@@ -13,7 +13,7 @@ from stdfsim.estimators.ring import RingAggregate
 
 # The version is fixed, so that new weights leave stored studies as they are.
 NEURAL = Neural(version=1)
-_MEMBERS = RingAggregate(), Auto(), NEURAL
+_MEMBERS = RingAggregate.model_validate({}), Auto(), NEURAL
 
 
 @ESTIMATORS.register

@@ -73,7 +73,7 @@ class Copula:
     def at_least(self, p: Floats) -> Floats:
         """P(at least m columns are in their top p), for m = 1…d."""
         reached = self.body[:, (self.body < self.n * p[:, None] + 1).any(axis=0)]
-        counts = Cells(reached - 1.0, np.ones(reached.shape[1])).at_least(self.n * p)
+        counts = Cells(reached.astype(float) - 1, np.ones(reached.shape[1])).at_least(self.n * p)
         return counts / self.n + self.share * self.tail.at_least(self.to_tail(p))
 
     @cached_property
@@ -159,7 +159,7 @@ def pair_copula(pair: Sample) -> Copula:
     first, second = frame.from_tail(np.array([_GRID, _GRID]))
     p = np.stack(np.meshgrid(first, second, indexing="ij"), axis=-1).reshape(-1, 2)
     edges = [np.append(0, each * pair.n + 0.5) for each in (first, second)]
-    body = np.histogram2d(*frame.body, bins=edges)[0].cumsum(axis=0).cumsum(axis=1) / pair.n
+    body = np.histogramdd(frame.body.T, edges)[0].cumsum(axis=0).cumsum(axis=1) / pair.n
     wanted = (tail.probability(p).reshape(cells, cells) - body) / frame.share
     # Its differences may be negative. Each strip makes up for what the strips before it missed.
     reached, weights = np.zeros(cells), np.empty((cells, cells))
@@ -171,4 +171,4 @@ def pair_copula(pair: Sample) -> Copula:
     # Several points for each cell, spread over its width, stand for a uniform distribution there.
     places = np.repeat(np.nonzero(weights), _POINTS_IN_CELL, axis=1)
     within = np.outer([_GOLDEN, 2**0.5], np.arange(places.shape[1])) % 1
-    return Copula(pair.ranks, top, Cells.ranked(-(places + within), weights[tuple(places)]))
+    return Copula(pair.ranks, top, Cells.ranked(-1.0 * places - within, weights[tuple(places)]))

@@ -113,6 +113,7 @@ def test_copies_of_a_column_exceed_together():
     assert found == pytest.approx(np.sort(p)[::-1], rel=0.01)
 
 
+@pytest.mark.slow
 def test_it_is_near_the_truth_and_covers_it():
     p, truth = np.full(4, 0.002), logistic_truth(0.002, 0.5, 4)
     samples = [Sample(draw("logistic", seed=seed, s=0.5, d=4)) for seed in range(8)]

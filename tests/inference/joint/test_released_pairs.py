@@ -28,7 +28,7 @@ SAMPLES = {
         np.repeat(draw("student", 400, nu=4), 3, axis=0) + draw("gaussian", 1200, theta=0) * 0.1
     ),
 }
-P = np.array([[0.02, 0.02], [1e-4, 0.02], [1e-7, 1e-7]])
+P = np.array([[0.055, 0.055], [0.02, 0.02], [1e-4, 0.02], [1e-7, 1e-7]])
 # Each row has the estimates at P, their lower and upper ends, η with its ends, and the trend.
 with Path(__file__).with_name("pairs_release2.csv").open() as file:
     RELEASED = {name: [float(value) for value in row] for name, *row in csv.reader(file)}

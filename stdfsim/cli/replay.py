@@ -75,7 +75,7 @@ def replay(
     for metric, table in tables:
         shown = table.drop_columns(["model", "n", "replicate", "error"]).slice(0, _ROWS_SHOWN)
         rows = [tuple(map(_cell, row.values())) for row in shown.to_pylist()]
-        title = f"{metric}: replicate {replicate} of {condition.model} at n = {condition.n}"
+        title = f"{metric}: {condition.name_of(replicate)}"
         if not (estimand := study.targets[metric, condition.model].estimand).at_points:
             title += f", estimand {estimand.symbol}"
         note = f"The first {len(rows)} of {len(table):,} rows." * (len(rows) < len(table))

@@ -85,8 +85,8 @@ def run(
 
 
 def _print_outcome(outcome: "Outcome") -> None:
-    from stdfsim.study.store.reader import StoredStudy, rereading
-    from stdfsim.study.summaries.summary import summarise
+    from stdfsim.study.store.reader import rereading
+    from stdfsim.study.summaries.results import open_study
     from stdfsim.study.summaries.summary_tables import text_tables
 
     name, folder = outcome.study.name, outcome.folder
@@ -97,7 +97,7 @@ def _print_outcome(outcome: "Outcome") -> None:
         notice(f"{name}: nothing to compute; {outcome.state()}")
     for line in outcome.warning_lines():
         notice(line)
-    for table in text_tables(rereading(lambda: summarise(StoredStudy.open(folder)))):
+    for table in text_tables(rereading(lambda: open_study(folder).rows)):
         print_table(table._replace(title=f"{name}/{table.title}"))
 
 

@@ -10,7 +10,6 @@ from stdfsim.data.record import read_record
 from stdfsim.data.series.options import RecordOptions
 from stdfsim.data.sources import check_source
 from stdfsim.data.tables.table import Table
-from stdfsim.errors import InputError, MissingExtraError
 from stdfsim.settings import Label, validate
 from stdfsim.spelling import as_key, spelt
 from stdfsim.study.config.keys import Keys
@@ -60,19 +59,14 @@ def read_observed(keys: Keys, folder: Path, problems: Problems) -> Observations 
         problems.add(("n",), "real data has its own number of rows; leave n out")
     if keys.replicates not in (None, 1):
         problems.add(("replicates",), "real data is one sample; leave replicates out")
-    settings = None
     with problems.at("data"):
         given = keys.data if isinstance(keys.data, dict) else {"file": keys.data}
-        settings = validate(Observed, given)
-    if settings is None:
-        return None
-    try:
-        table = settings.read(folder)
-    except InputError as error:
-        if isinstance(error, MissingExtraError) and not problems:
-            raise
-        problems.add(("data",), str(error))
-        return None
+        return _observations(validate(Observed, given), folder)
+    return None
+
+
+def _observations(settings: Observed, folder: Path) -> Observations:
+    table = settings.read(folder)
     sources = settings.files or (str(settings.dataset),)
     source = " and ".join(sources)
     label = settings.label or "+".join(Path(each).stem for each in sources)

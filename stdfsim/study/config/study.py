@@ -28,6 +28,9 @@ class Condition(NamedTuple):
     n: int
     d: int
 
+    def name_of(self, replicate: int) -> str:
+        return f"replicate {replicate} of {self.model} at n = {self.n}"
+
 
 @dataclass(frozen=True)
 class Study:
@@ -35,15 +38,15 @@ class Study:
     origin: str | None  # the config, as a command would name it; None for a dict
     config: dict[str, Any]  # with sweeps written out, and every default filled in
     conditions: tuple[Condition, ...]
-    models: "dict[str, Model]"
-    data: "Floats | None"  # in place of models
+    models: dict[str, Model]
+    data: Floats | None  # in place of models
     estimand: Estimand
-    estimators: "dict[str, Estimator]"
-    metrics: "dict[str, Metric]"
+    estimators: dict[str, Estimator]
+    metrics: dict[str, Metric]
     # For each of KINDS and each label, all that the entry's rows depend on.
     definitions: dict[str, dict[str, dict[str, Any]]]
     # By metric and model. Kept, since the truth may take a numerical integral at each point.
-    targets: "dict[tuple[str, str], Target]"
+    targets: dict[tuple[str, str], Target]
     timeout: float | None
 
     @property
@@ -54,7 +57,7 @@ class Study:
     def seed(self) -> int:
         return self.config["seed"]
 
-    def recorded(self, metric: str) -> "Mapping[str, Estimator]":
+    def recorded(self, metric: str) -> Mapping[str, Estimator]:
         """The estimators that the metric records, by label."""
         return self.metrics[metric].estimators(self.estimators)
 

@@ -1,7 +1,6 @@
 """From a folder of results to figures, claims.md and index.html."""
 
 import re
-import shlex
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -21,6 +20,7 @@ from stdfsim.study.report.plots.by_case import case_plots
 from stdfsim.study.report.plots.heat_map import heat_map
 from stdfsim.study.report.plots.sheets import Plot
 from stdfsim.study.report.plots.trends import metric_trends, trend_plots
+from stdfsim.study.store.reader import rereading
 from stdfsim.study.summaries.leaderboard import Leaderboard, plain_ranking
 from stdfsim.study.summaries.results import MOST_REPLICATES, StudyResults, open_results
 from stdfsim.study.summaries.summary_tables import text_tables
@@ -32,6 +32,12 @@ def build(
     results: Path, out: Path, formats: Sequence[str], digests: dict[str, str], index: CacheIndex
 ) -> dict[str, Any]:
     """Draws what it can. Returns the fields of `Written`, and the key of each picture."""
+    return rereading(lambda: _build(results, out, formats, digests, index))
+
+
+def _build(
+    results: Path, out: Path, formats: Sequence[str], digests: dict[str, str], index: CacheIndex
+) -> dict[str, Any]:
     studies, damaged = open_results(results)
     try:
         out.mkdir(parents=True, exist_ok=True)
@@ -168,13 +174,8 @@ def _section(
     summaries = text_tables(study.rows)
     unfinished = None
     if study.unfinished:
-        options = [
-            "--replicates",
-            str(study.stored.replicates),
-            "--seed",
-            str(study.config["seed"]),
-        ]
-        command = shlex.join(["stdfsim", "run", study.name if of_paper else "CONFIG", *options])
+        options = [f"--{key} {study.config[key]}" for key in ("replicates", "seed")]
+        command = " ".join(["stdfsim run", study.name if of_paper else "CONFIG", *options])
         unfinished = f"{study.unfinished} The rest: {command}"
     thinned = not of_paper and any(map(study.left_out, KINDS))
     return StudySection(

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import stdfsim
+from stdfsim.study.config.locate import bundled_folder
 from stdfsim.study.store.folders import study_folders
 
 INDEX_FILE = ".drawn.json"
@@ -86,9 +87,8 @@ def study_digests(results: Path) -> dict[str, str]:
 def _program() -> list[str | None]:
     """Our code, templates and bundled studies, and the versions of the libraries that draw."""
     package = Path(stdfsim.__file__).parent
-    configs = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
     digests = [_folder_digest(package, "**/*.py", "study/report/templates/*")]
-    digests.append(_folder_digest(configs, "*.yaml"))
+    digests.append(_folder_digest(bundled_folder(), "*.yaml"))
     return [*digests, *map(_version, _LIBRARIES)]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from stdfsim.errors import InputError, suggest
+from stdfsim.errors import InputError, listed, suggest
 from stdfsim.output.style import FORMATS
 from stdfsim.spelling import option
 from stdfsim.study.report.cache_index import CacheIndex, key, study_digests
@@ -45,8 +45,7 @@ class Written(NamedTuple):
                 for name in self.altered
             ]
         if self.stale:
-            more = f" and {len(self.stale) - 10} more" * (len(self.stale) > 10)
-            said.append(f"Left from an earlier report: {', '.join(self.stale[:10])}{more}")
+            said.append(f"Left from an earlier report: {listed(self.stale, 10)}")
         return said
 
 
@@ -57,9 +56,8 @@ def refresh(results: Path, out: Path | None, format: str | Sequence[str]) -> Wri
     if facts is None or not _whole(index, facts):
         # Loading matplotlib and pandas would take longer than all else in an unchanged report.
         from stdfsim.study.report.build import build
-        from stdfsim.study.store.reader import rereading
 
-        facts = rereading(lambda: build(results, out, formats, digests, index))
+        facts = build(results, out, formats, digests, index)
         facts["seal"] = index.seal(facts["written"]["files"])
         # A damaged study's error is to be found anew.
         index.record(INDEX, "" if facts["written"]["damaged"] else key(digests, formats), facts)

@@ -117,8 +117,7 @@ class Dispatcher:
             usual = each.get(task.condition) or max(each.values(), default=_SLOW_SECONDS / 3)
             if seconds > max(_SLOW_SECONDS, _SLOW_FACTOR * usual):
                 label = user_entries(self.study)[call.entry][0]
-                model, n, _ = self.study.conditions[task.condition]
-                where = f"replicate {call.replicate} of {model} at n = {n}"
+                where = self.study.conditions[task.condition].name_of(call.replicate)
                 return f"{label} has been at {where} for {seconds:.0f} s"
         return None
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from stdfsim.spelling import option
-from stdfsim.study.config.study import Study
+from stdfsim.study.config.study import Condition, Study
 from stdfsim.study.runner.schedule import ATTEMPTS
 from stdfsim.study.runner.tasks import TaskFailure
 from stdfsim.study.store.reader import StoredStudy, rereading
@@ -47,45 +47,40 @@ class Outcome:
         if self.stopped_early:
             lines.append(f"stopped early: {self.stopped_early}.")
         if self.abandoned:
-            condition, replicate = min(self.abandoned)
-            model, n, _ = self.study.conditions[condition]
-            trouble = self.abandoned[condition, replicate].trouble
+            position, replicate = min(self.abandoned)
+            condition = self.study.conditions[position]
+            trouble = self.abandoned[position, replicate].trouble
             event = f"met {trouble}" if trouble else "killed a worker"
             lines.append(
                 f"{_count(len(self.abandoned))} {event} {ATTEMPTS} times and stayed undone; "
-                f"the same command tries again. The first is {_where(model, n, replicate)}."
-                + self._commands(model, n, replicate)
+                f"the same command tries again. The first is {condition.name_of(replicate)}."
+                + self._commands(condition, replicate)
             )
         count, first = rereading(lambda: StoredStudy.open(self.folder).failures())
         if first:
-            model, n, _ = first.condition
             lines.append(
                 f"{_count(count)} failed; the column `error` holds each cause, and "
                 f"{option('retry', True)} tries them again. The first is "
-                f"{_where(model, n, first.replicate)}, estimator {first.estimator}:\n"
+                f"{first.condition.name_of(first.replicate)}, estimator {first.estimator}:\n"
                 f"  {first.error}"
-                + self._commands(model, n, first.replicate, "--estimator", first.estimator)
+                + self._commands(first.condition, first.replicate, "--estimator", first.estimator)
             )
         return [f"{self.study.name}: {line}" for line in lines]
 
-    def _commands(self, model: str, n: int, replicate: int, *estimator: str) -> str:
+    def _commands(self, condition: Condition, replicate: int, *estimator: str) -> str:
         study = self.study
         if study.origin is None:
             return ""
         words = [study.origin, "--replicate", str(replicate)]
         if len(study.models) > 1:
-            words += ["--model", model]
+            words += ["--model", condition.model]
         if len(study.config.get("n", ())) > 1:
-            words += ["--n", str(n)]
+            words += ["--n", str(condition.n)]
         words += ["--seed", str(study.seed)]
         return (
             f"\n  Its sample: stdfsim sample {shlex.join(words)}"
             f"\n  Its traceback: stdfsim replay {shlex.join([*words, *estimator])}"
         )
-
-
-def _where(model: str, n: int, replicate: int) -> str:
-    return f"replicate {replicate} of {model} at n = {n}"
 
 
 def _count(replicates: int) -> str:

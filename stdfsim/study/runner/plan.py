@@ -92,15 +92,14 @@ class Plan:
     def _recompute(self, executor: Executor) -> Iterator[_Seen]:
         for task, answer in answers(executor, Payload.of(self.study), self._probes):
             probe, same = self._probes[task], []
-            model, n, _ = self.study.conditions[task.condition]
+            replicate = self.study.conditions[task.condition].name_of(probe.replicate)
             for cell, source in probe.sources.items():
                 if isinstance(answer, Result):
                     finding = answer.findings[cell[1:]]
                 else:
                     finding = Finding(Verdict.UNKNOWN, answer.trouble or "its worker died")
                 same += [cell[1:]] * (finding.verdict is Verdict.SAME)
-                where = f"replicate {probe.replicate} of {model} at n = {n}"
-                where += f" ({cell.estimator}, {cell.metric})"
+                where = f"{replicate} ({cell.estimator}, {cell.metric})"
                 yield self._seen(cell, finding, where, source.part)
             if same:
                 self.references.append(replace(task, cells=cells_by_metric(same)))

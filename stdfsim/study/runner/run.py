@@ -115,12 +115,8 @@ class Run:
                 executor.close()
 
     def _run(self, plan: Plan) -> Outcome:
-        started, study, folder, shard = (
-            time.perf_counter(),
-            plan.study,
-            plan.folder,
-            plan.request.shard,
-        )
+        started = time.perf_counter()
+        study, folder, shard = plan.study, plan.folder, plan.request.shard
         with open_store(study, folder, plan.request) as store:
             lines, rows = store.revision.changes, store.revision.rows["discarded"]
             if lines or (rows and self.request.update):

@@ -9,7 +9,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from stdfsim.errors import InputError, RunError
+from stdfsim.errors import InputError, RunError, listed
 from stdfsim.spelling import option
 from stdfsim.study.config.study import Study
 from stdfsim.study.runner.executor import Executor, answers
@@ -72,8 +72,7 @@ def _in_words(study: Study, tasks: list[Task]) -> tuple[str, ...]:
 
 
 def _some(names: Iterable[str]) -> str:
-    shown = list(dict.fromkeys(names))
-    return ", ".join(shown[:6]) + f" and {len(shown) - 6} more" * (len(shown) > 6)
+    return listed(list(dict.fromkeys(names)), 6)
 
 
 def require_space(work: list[tuple[Study, list[Task]]], out: Path, executor: Executor) -> None:

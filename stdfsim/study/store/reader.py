@@ -141,14 +141,6 @@ class StoredStudy:
         """Each metric's name and settings, by label."""
         return {entry["label"]: entry for entry in self.manifest.config["metrics"]}
 
-    @property
-    def false_intervals(self) -> frozenset[str]:
-        """The estimators whose stored intervals are not their own, and are read as null."""
-        return self.manifest.false_intervals
-
-    def parts(self, metric: str) -> list[Part]:
-        return [part for parts in self.by_condition(metric).values() for part in parts]
-
     def by_condition(self, metric: str) -> dict[int, list[Part]]:
         """The parts of each condition that has any, in the config's order."""
         return self._parts[metric]
@@ -177,7 +169,7 @@ class StoredStudy:
             )
         raise foreign(part)
 
-    def estimators(self, metric: str, condition: int) -> list[str]:
+    def estimators(self, metric: str) -> list[str]:
         """Those that the metric records."""
         return list(self.manifest.entries["metrics"][metric].records)
 
@@ -187,7 +179,7 @@ class StoredStudy:
         # A part may be copied from a folder that was run further.
         last = max((held[-1] for part in parts for held in part.held.values()), default=0)
         counts = np.zeros(max(self.replicates, last + 1), np.int16)
-        for estimator in self.estimators(metric, condition):
+        for estimator in self.estimators(metric):
             stored = np.zeros(len(counts), bool)
             for part in parts:
                 held = indices(part.held.get(estimator, range(0)))
@@ -207,7 +199,7 @@ class StoredStudy:
         for condition in conditions:
             whole = np.ones(self.replicates, bool)
             for metric in self.metrics:
-                wanted = max(1, len(self.estimators(metric, condition)))
+                wanted = len(self.estimators(metric))
                 whole &= self.count_stored(metric, condition)[: self.replicates] == wanted
             held += int(whole.sum())
         return held, self.replicates * len(conditions)

@@ -142,7 +142,7 @@ def cell_tables(stored: StoredStudy, metric: str) -> list[CellTable]:
         stored.count_stored(metric, condition)  # refuses a replicate that is there twice
         model, n, _ = stored.manifest.conditions[condition]
         present = {estimator for part in parts for estimator in part.held}
-        estimators = [e for e in stored.estimators(metric, condition) if e in present]
+        estimators = [e for e in stored.estimators(metric) if e in present]
         tables.append(CellTable(stored, metric, model, n, tuple(parts), tuple(estimators)))
     return tables
 

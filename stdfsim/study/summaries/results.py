@@ -14,10 +14,11 @@ from stdfsim.errors import InputError
 from stdfsim.spelling import option
 from stdfsim.study.store.folders import study_folders
 from stdfsim.study.store.parts import VanishedError
-from stdfsim.study.store.reader import StoredStudy, rereading
-from stdfsim.study.summaries.cell_table import CURVES, CellTable
+from stdfsim.study.store.reader import StoredStudy
+from stdfsim.study.summaries.cell_means import CellMeans
+from stdfsim.study.summaries.cell_table import CURVES, CellTable, cell_tables
 from stdfsim.study.summaries.statistics import has
-from stdfsim.study.summaries.summary import all_means, stacked
+from stdfsim.study.summaries.summary import stacked
 from stdfsim.study.summaries.sweeps import KINDS, Sweeps
 
 # Boxes and medians need every value at once, so they use the first so many replicates.
@@ -115,15 +116,14 @@ class StudyResults:
     def __init__(self, stored: StoredStudy, integrated: bool = False) -> None:
         self.stored, self.config = stored, stored.manifest.config
         self.name = stored.folder.name
-        self.cells = all_means(stored, integrated)
+        tables = (table for metric in stored.metrics for table in cell_tables(stored, metric))
+        self.cells = [CellMeans(table, integrated) for table in tables]
         self.rows = stacked(stored, self.cells, integrated)
-        self.held, self.wanted = stored.progress()
+        held, wanted = stored.progress()
+        self.unfinished = (
+            f"{held:,} of {wanted:,} replicates are stored." if held < wanted else None
+        )
         self.sweeps = {kind: Sweeps(self.config, kind) for kind in KINDS}
-
-    @property
-    def unfinished(self) -> str | None:
-        short = self.held < self.wanted
-        return f"{self.held:,} of {self.wanted:,} replicates are stored." if short else None
 
     def cases(self, metric: str) -> list[Case]:
         return self._cases[metric]
@@ -155,7 +155,8 @@ class StudyResults:
 
 
 def open_study(folder: Path, integrated: bool = False) -> StudyResults:
-    return rereading(lambda: StudyResults(StoredStudy.open(folder), integrated))
+    """Call it inside `rereading`, since a run may merge the parts meanwhile."""
+    return StudyResults(StoredStudy.open(folder), integrated)
 
 
 def open_results(folder: Path) -> tuple[dict[str, StudyResults], dict[str, str]]:

@@ -10,7 +10,7 @@ import pyarrow as pa
 from stdfsim.study.config.stored import estimand_symbol, k_rules, whose_interval
 from stdfsim.study.store.reader import StoredStudy
 from stdfsim.study.summaries.cell_means import CellMeans
-from stdfsim.study.summaries.cell_table import CURVES, cell_tables
+from stdfsim.study.summaries.cell_table import CURVES
 from stdfsim.study.summaries.statistics import NAMES, direction, has, with_errors
 from stdfsim.study.summaries.sweeps import KINDS, Sweeps, is_number
 
@@ -42,14 +42,6 @@ _SYMBOLS = {"rho": "ρ", "pickands": "A(t)", "q_curve": "the radius"}
 _SYMBOLS |= dict.fromkeys(("joint", "failure_known", "failure_gpd"), "the probability")
 _NO_INTERVAL = "no coverage, as it returns no interval"
 _NOT_ITS_INTERVAL = "no coverage, as its stored interval is not its own"
-
-
-def summarise(stored: StoredStudy) -> pd.DataFrame:
-    return stacked(stored, all_means(stored))
-
-
-def all_means(stored: StoredStudy, integrated: bool = False) -> list[CellMeans]:
-    return [CellMeans(t, integrated) for m in stored.metrics for t in cell_tables(stored, m)]
 
 
 def stacked(
@@ -124,7 +116,7 @@ def _arrays(cell: CellMeans, about: dict[str, Any]) -> dict[str, np.ndarray]:
 def _judge_intervals(rows: pd.DataFrame, stored: StoredStudy) -> None:
     """Say in the rows whose interval each estimator has, or why it has no coverage."""
     config, intervals, estimates = stored.manifest.config, rows["intervals"], rows["defined"]
-    false = intervals.notna() & rows["estimator"].isin(stored.false_intervals)
+    false = intervals.notna() & rows["estimator"].isin(stored.manifest.false_intervals)
     none = (estimates > 0) & (intervals == 0)
     rows["note"] = none.map({True: _NO_INTERVAL}).mask(false, _NOT_ITS_INTERVAL)
     given = intervals > 0

@@ -25,7 +25,6 @@ class Sweeps:
     """Of a study's models, its estimators or its metrics."""
 
     def __init__(self, config: dict[str, Any], kind: str) -> None:
-        self.kind = kind
         self._family: dict[str, str] = {}
         self._settings: dict[str, dict[str, Any]] = {}
         # A nested model is of a family too, known by the names on the way to it.

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -35,13 +34,9 @@ class CodeReader:
     """Of one config."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
+        self._folder, self._finder = folder, Finder(folder)
         self._watched: dict[str, str] = {}
         self.in_use = False
-
-    @cached_property
-    def _finder(self) -> Finder:
-        return Finder(self._folder)
 
     def watch(self, paths: Sequence[str]) -> None:
         """Make the contents of these files and folders count as a part of each function's code."""

@@ -12,6 +12,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
+import numba
+
 _CACHE_IS_SET = ContextVar("cache_is_set", default=False)  # by a module that imports this one
 
 
@@ -59,9 +61,7 @@ class SourceLoader(SourceFileLoader):
         if _CACHE_IS_SET.get() or not uses_numba or not source.text:
             yield
             return
-        from numba.core import config
-
-        settings, digest = vars(config), hashlib.sha256(b"\0".join(sorted(texts))).hexdigest()
+        settings, digest = vars(numba.config), hashlib.sha256(b"\0".join(sorted(texts))).hexdigest()
         usual, token = settings["CACHE_DIR"], _CACHE_IS_SET.set(True)
         above = Path(usual or Path(source.path).parent / "__pycache__")
         settings["CACHE_DIR"] = str(above / f"stdfsim-{digest[:16]}")

@@ -19,7 +19,7 @@ def test_the_points_fill_the_simplex(d):
     x = simplex_points(d, 1000)
     assert_allclose(x.sum(axis=1), 1)
     assert x.min() >= 0
-    # Under the uniform law the largest coordinate has the mean (1 + ½ + … + 1/d)/d.
+    # Under the uniform distribution the largest coordinate has the mean (1 + ½ + … + 1/d)/d.
     assert x.max(axis=1).mean() == pytest.approx((1 / np.arange(1, d + 1)).mean(), rel=0.03)
 
 

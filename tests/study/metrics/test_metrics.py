@@ -142,9 +142,9 @@ def test_failure_with_fitted_margins(stored, samples):
     expected = []
     for data in samples:
         threshold, *top = np.sort(data[:, 1])[-41:]
-        law = genpareto(*genpareto.fit(top - threshold, floc=0))
+        tail = genpareto(*genpareto.fit(top - threshold, floc=0))
         # The first level is below its threshold, so its probability is counted.
-        p = np.array([np.mean(data[:, 0] > 0.5), 40 / N * law.sf(200 - threshold)])
+        p = np.array([np.mean(data[:, 0] > 0.5), 40 / N * tail.sf(200 - threshold)])
         expected += [p.sum() * estimates([data], [p / p.sum()])]
     check(stored("failure_gpd"), np.array(expected), 1 / 1.5 + 1 / 201 - 1 / 201.5, rtol=1e-3)
 

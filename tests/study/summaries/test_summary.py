@@ -17,8 +17,8 @@ from stdfsim.study.summaries.export import as_csv, as_json
 from stdfsim.study.summaries.leaderboard import Leaderboard
 from stdfsim.study.summaries.moments import Moments
 from stdfsim.study.summaries.ratio import paired
-from stdfsim.study.summaries.results import StudyResults
-from stdfsim.study.summaries.summary import published, summarise
+from stdfsim.study.summaries.results import StudyResults, open_study
+from stdfsim.study.summaries.summary import published
 from stdfsim.study.summaries.summary_tables import text_tables
 
 KEYS = ["model", "n", "estimator", "k"]
@@ -26,7 +26,7 @@ KEYS = ["model", "n", "estimator", "k"]
 
 @pytest.fixture(scope="module")
 def summary(own):
-    return published(summarise(StoredStudy.open(own)))
+    return published(open_study(own).rows)
 
 
 @pytest.mark.parametrize(
@@ -100,6 +100,6 @@ def test_digits_follow_the_standard_error(value, error, text):
 def test_labels_stay_text_in_every_format(own, summary):
     assert {row["model"] for row in json.loads(as_json(summary))} == {"a/b <i>$x_1$ & 50%", "=1+1"}
     assert "'=1+1" in {row["model"] for row in csv.DictReader(io.StringIO(as_csv(summary)))}
-    latex = as_latex(text_tables(summarise(StoredStudy.open(own))))
+    latex = as_latex(text_tables(open_study(own).rows))
     assert r"a/b \textless{}i\textgreater{}\$x\_1\$ \& 50\% &" in latex
     assert r"\nonsense" not in latex

@@ -235,14 +235,14 @@ def test_main_is_refused_on_the_command_line(cli, tmp_path):
 
 CELL = """
 import functools, numpy as np, scipy.stats
-GRID, NAMES, LAW = np.arange(3.0), {"a", "b"}, scipy.stats.norm(1)
+GRID, NAMES, NORMAL = np.arange(3.0), {"a", "b"}, scipy.stats.norm(1)
 class Rule:
     def weight(self): return 0.5
 @functools.cache
 def helper(): return 7
 def make(bound):
     def f(data, x, power=2):
-        return max(helper(), bound) * GRID ** power * Rule().weight() * len(NAMES) * LAW.mean()
+        return max(helper(), bound) * GRID ** power * Rule().weight() * len(NAMES) * NORMAL.mean()
     return f
 f = make(4)
 """

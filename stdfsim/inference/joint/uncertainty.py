@@ -77,10 +77,12 @@ def within_groups(
     # No resample has a row that the sample lacks. But a share z²/k of all residuals may be unlike
     # those seen, and an event that was counted 0 times may have a probability of z²/n.
     unseen, counted = normal_quantile(confidence) ** 2, modelled_rows(sample.n) / sample.n
+    # The weights are not resampled, and clusters make them less sure by this factor.
+    doubt = 1 if segments is None else blocks_of(sample, segments).cluster ** 0.5
     own, stronger, highest = [], [], []
     for group, each, normals in zip(members, weights, zip(*normal, strict=True), strict=True):
         own.append(copula_of(sample, group).at_least(p[group]))
-        more = np.minimum(each + _STRONGER, 1)
+        more = np.minimum(each + _STRONGER * doubt, 1)
         copula = conditional_copula(sample.ranks[group], nodes_for(len(group)), more)
         stronger.append(copula.at_least(p[group]))
         by_factor = np.quantile(normals, (1 + confidence) / 2, axis=0)
@@ -89,13 +91,14 @@ def within_groups(
         by_factor = np.minimum(by_factor, unseen / fitted_rows(sample.n) * most)
         highest.append(np.max([own[-1], by_factor, by_count], axis=0))
     pairs = np.concatenate([each[~np.eye(len(each), dtype=bool)] for each in weights])
+    shrunk = pairs.sum() / max(len(pairs), 1) / conditional.FITTED.most
     deciding = np.sort(p)[::-1].clip(1e-300)  # At least m columns need the m-th lowest level.
     errors = Errors(
         root=np.sqrt(independent_sum(own)),
         deviation=np.sqrt(resampled).std(axis=0, ddof=1),
         independent=np.sqrt(independent_sum(list(p[:, None]))),
         stronger=np.sqrt(independent_sum(stronger)),
-        shrunk=np.full(sample.d, pairs.sum() / max(len(pairs), 1) / conditional.FITTED.most),
+        shrunk=np.full(sample.d, shrunk / doubt),
         distance=np.log(counted / deciding).clip(0) / _UNIT_DISTANCE,
     )
     return errors, independent_sum(highest)

@@ -170,9 +170,9 @@ def test_a_column_keeps_its_own_record_whatever_the_others_lack(fit, data, declu
 
 def test_a_synthetic_record_has_the_counts_of_exceedance(fit, data):
     found = fit(data, dated=True)
-    record = found.simulate(years=1000, rng=1)
+    record = found.simulate(years=4000, rng=1)
     assert "over 100 times as long" in found.warnings[-1]
-    assert (list(record), len(record)) == (list("abc"), 365_250)
+    assert (list(record), len(record)) == (list("abc"), 1_461_000)
     passed = (record > 7).sum(axis=1)
     counted = [*(record > 7).mean(), *((passed >= m).mean() for m in (1, 2, 3))]
     assert counted == pytest.approx(found.exceedance(7, at_least=2).probability.tolist(), rel=0.2)

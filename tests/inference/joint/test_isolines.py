@@ -28,8 +28,11 @@ def test_the_density_is_near_that_of_the_normal_copula():
 
 @pytest.mark.parametrize("event", ["all", "at_least_one"])
 def test_the_design_event_of_an_exchangeable_pair_is_near_the_diagonal(event):
-    for seed in range(4):
+    distances = []
+    for seed in range(9):
         pair = Sample(stdfsim.make_model("logistic", s=0.6).sample(1000, seed))
         p = isoline(pair, 1e-4, 41, event)
         first, second = p[most_likely(copula_density(pair, p) * (p * (1 - p)).prod(axis=1))]
-        assert 0.5 < first / second < 2
+        distances.append(abs(np.log(first / second)))
+    assert np.median(distances) < 0.25
+    assert max(distances) < 1

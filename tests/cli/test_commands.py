@@ -36,6 +36,7 @@ def test_list(cli):
         assert entry in listed
 
 
+@pytest.mark.slow
 def test_init_writes_a_config_that_runs_and_keeps_an_existing_one(cli, tmp_path):
     cli("init", "floods")
     assert "exists already" in cli("init", "floods", status=2).stderr
@@ -53,6 +54,7 @@ def test_init_writes_a_config_that_runs_and_keeps_an_existing_one(cli, tmp_path)
     assert manifest["versions"]["stdfsim"] == stdfsim.__version__
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_bar(tmp_path):
     ours, theirs = pty.openpty()
     command = [sys.executable, "-m", "stdfsim", "run", "student2", "--replicates", "9", "-j", "1"]

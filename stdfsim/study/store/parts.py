@@ -142,8 +142,9 @@ class Part:
 
     @cached_property
     def stamp(self) -> Stamp | None:
+        note = self.notes.get(_STAMP)
         try:
-            return Stamp(**json.loads(self.notes[_STAMP])) if _STAMP in self.notes else None
+            return None if note is None else Stamp(**json.loads(note))
         except (ValueError, TypeError):
             raise damaged(self.path, "it does not say what it holds") from None
 

@@ -44,6 +44,7 @@ def config(tmp_path):
     return write
 
 
+@pytest.mark.slow
 def test_a_failure_is_stored_told_and_replayed(cli, config, tmp_path):
     done = cli("run", config('{function: "mine.py:fussy"}, ring_agg'), "--jobs", 1, status=1)
     table = pd.read_parquet(tmp_path / "results/s/point").sort_values("replicate")
@@ -74,6 +75,7 @@ def test_a_sampler_that_raises(config, tmp_path):
     assert (table.error.isna() == table.l1_error.notna()).all()
 
 
+@pytest.mark.slow
 def test_a_hopeless_study_stops_early(cli, config, tmp_path):
     path = config('{function: "mine.py:wrong_shape"}', replicates=1_000_000)
     said = cli("run", path, "--jobs", 1, status=1).stderr

@@ -133,6 +133,7 @@ def test_a_dry_run_projects_and_writes_nothing(cli, study, tmp_path):
     assert not (tmp_path / "results").exists()
 
 
+@pytest.mark.slow
 def test_a_run_that_cannot_fit_is_refused(cli, tmp_path):
     config = "model: cauchy\nn: 1e4\nN: 1e8\nestimators: empirical\nmetrics: pickands"
     (tmp_path / "huge.yaml").write_text(config)

@@ -99,6 +99,7 @@ def config(tmp_path, monkeypatch):
     return write
 
 
+@pytest.mark.slow
 def test_a_timeout_is_a_named_failure(config, tmp_path):
     with pytest.raises(stdfsim.RunError, match=r"mine.py:hangs ran past the timeout of 1 s"):
         stdfsim.run(config("hangs", more="timeout: 1"), tmp_path, jobs=1)

@@ -26,7 +26,7 @@ def test_any_flipped_bit_in_a_part_is_named(folder):
     whole = part.read_bytes()
     for position in [*range(0, len(whole), 13), whole.rindex(b"abs_error") + 8]:
         part.write_bytes(whole[:position] + bytes([whole[position] ^ 1]) + whole[position + 1 :])
-        with pytest.raises(stdfsim.InputError, match=f"{part.name}: this part is damaged"):
+        with pytest.raises(stdfsim.InputError, match=f"{part.name}: .* damaged .its hash"):
             stdfsim.summary(folder)
     with pytest.raises(stdfsim.InputError, match="this part is damaged"):
         stdfsim.run(CONFIG, folder.parent, update=True)

@@ -9,6 +9,7 @@ from stdfsim.study.report.plots.trends import trend_plots
 from stdfsim.study.summaries.leaderboard import Leaderboard
 from stdfsim.study.summaries.results import open_study
 from stdfsim.study.summaries.wide import wide_tables
+from tests.studies import run_inline
 
 
 @pytest.fixture(scope="module")
@@ -34,9 +35,11 @@ def grown(tmp_path_factory):
         "estimators": [{"name": "empirical", "k": [6, 20]}, {"function": nought}],
         "metrics": ["time", "coverage", {"function": worst}],
     }
-    stdfsim.run(config, out, jobs=1)
-    config["estimators"].append({"function": choosy})
-    return stdfsim.run(config, out, jobs=1, shard="0/2")[0]
+    with pytest.MonkeyPatch.context() as patch:
+        run_inline(patch)
+        stdfsim.run(config, out)
+        config["estimators"].append({"function": choosy})
+        return stdfsim.run(config, out, shard="0/2")[0]
 
 
 @pytest.fixture(scope="module")

@@ -50,6 +50,7 @@ def estimates(folder):
     return set(pd.read_parquet(folder / "point").estimate)
 
 
+@pytest.mark.slow
 def test_two_studies_in_one_run_have_their_own_helpers(cli, tmp_path):
     first, second = project(tmp_path / "a"), project(tmp_path / "b", helpers=("2", "3"))
     cli("run", first, second, "--jobs", 1)

@@ -7,6 +7,7 @@ from itertools import combinations, product
 from typing import Annotated, Any, Literal
 
 import numpy as np
+import scipy
 from pydantic import Field
 
 from stdfsim.arrays import Floats
@@ -60,12 +61,12 @@ class _Family:
         return (middle + offset.clip(-1, 1))[:, None] / (len(nodes) - 1)
 
     def _descend(self, start: Floats, observed: Floats) -> Floats:
-        from scipy.optimize import least_squares
-
         def residuals(unit: Floats) -> Floats:
             return self.stdf(unit[None], GRID)[0] - observed
 
-        return least_squares(residuals, start.clip(0.01, 0.99), bounds=(0, 1), gtol=1e-12).x
+        return scipy.optimize.least_squares(
+            residuals, start.clip(0.01, 0.99), bounds=(0, 1), gtol=1e-12
+        ).x
 
 
 def _asymmetric_shares(x: Floats, s: Floats, *psi: Floats) -> Floats:

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 import numpy as np
+import scipy
 from pydantic import Field, model_validator
 
 from stdfsim.arrays import Floats
@@ -104,14 +105,14 @@ class EllipticalLaw(Model):
 
     def _arc(self, level: float, start: float, stop: float, slack: float = 0) -> float:
         """P(R·cos φ > level and start < φ < stop), with an absolute error of `slack` allowed."""
-        from scipy.integrate import quad
 
         def exceeds(angle: float) -> float:
             return self._radius_survival(level / np.cos(angle))
 
         cuts = sorted({start, stop, float(np.clip(0, start, stop))})
         parts = [
-            quad(exceeds, low, high, epsabs=slack, epsrel=1e-10) for low, high in pairwise(cuts)
+            scipy.integrate.quad(exceeds, low, high, epsabs=slack, epsrel=1e-10)
+            for low, high in pairwise(cuts)
         ]
         return sum(value for value, _ in parts) / (2 * np.pi)
 
@@ -184,21 +185,16 @@ class Elliptical(HeavyTailed):
         return (radius * self._correlate(np.array([np.cos(angle), np.sin(angle)]))).T
 
     def _radius_survival(self, r: float) -> float:
-        from scipy import special
-
-        return float(np.exp(special.softplus(-self.rho / self.gamma * np.log(r)) / self.rho))
+        return float(np.exp(scipy.special.softplus(-self.rho / self.gamma * np.log(r)) / self.rho))
 
     def _level(self, p: float) -> float:
-        from scipy.integrate import IntegrationWarning
-        from scipy.optimize import brentq
-
         def excess(log: float) -> float:
             return 2 * self._arc(np.exp(log), 0, np.pi / 2) - p
 
         # A column exceeds a level less often than the radius, whose tail is below r^(−1/γ).
         ends = -700, min(-self.gamma * np.log(p), 700)
         # Far from the root an integral may miss its tolerance, but only its sign matters there.
-        with warnings.catch_warnings(action="ignore", category=IntegrationWarning):
+        with warnings.catch_warnings(action="ignore", category=scipy.integrate.IntegrationWarning):
             if excess(ends[0]) <= 0 or excess(ends[1]) >= 0:
                 return 1e-300 if excess(ends[0]) <= 0 else np.inf
-            return float(np.exp(brentq(excess, *ends, xtol=1e-13)))
+            return float(np.exp(scipy.optimize.brentq(excess, *ends, xtol=1e-13)))

@@ -1,6 +1,7 @@
 """The normal distribution."""
 
 import numpy as np
+import scipy
 from pydantic import Field
 
 from stdfsim.arrays import Floats
@@ -30,10 +31,10 @@ class Gaussian(EllipticalLaw):
         """1 / min z′Σ⁻¹z over z ≥ 1. Its dual is a least squares problem with weights ≥ 0."""
         if not self._unequal:
             return (1 + (self.dimension - 1) * self._theta) / self.dimension
-        from scipy.optimize import nnls
-
         root = np.linalg.cholesky(np.array(self._unequal))
-        return float(1 / nnls(root.T, np.linalg.solve(root, np.ones(len(root))))[0].sum())
+        return float(
+            1 / scipy.optimize.nnls(root.T, np.linalg.solve(root, np.ones(len(root))))[0].sum()
+        )
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return self._correlate(rng.standard_normal((self.dimension, n))).T
@@ -51,11 +52,7 @@ class Gaussian(EllipticalLaw):
         return float(np.exp(-r * r / 2))
 
     def _level(self, p: float) -> float:
-        from scipy import special
-
-        return float(-special.ndtri(p))
+        return float(-scipy.special.ndtri(p))
 
     def exceedance_probabilities(self, data: Floats) -> Floats:
-        from scipy import special
-
-        return special.ndtr(-data)
+        return scipy.special.ndtr(-data)

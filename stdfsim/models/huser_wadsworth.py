@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
+import scipy
 from pydantic import Field
 
 from stdfsim.arrays import Floats
@@ -27,9 +28,7 @@ class HuserWadsworth(Model):
         return min(1.0, max(self.delta / (1 - self.delta), (1 + self.theta) / 2))
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
-        from scipy import special
-
-        own = -special.log_ndtr(-Gaussian(theta=self.theta).sample(n, rng))
+        own = -scipy.special.log_ndtr(-Gaussian(theta=self.theta).sample(n, rng))
         return self.delta * rng.standard_exponential((n, 1)) + (1 - self.delta) * own
 
     def _stdf(self, x: Floats) -> Floats:
@@ -40,22 +39,20 @@ class HuserWadsworth(Model):
 
     def _slope(self, log_ratio: float) -> float:
         """∂L/∂x = P(V₂ < V₁ + log(x/y)/a), where a = (1 − δ)/δ and V₁ is given the rate 1 − a."""
-        from scipy import special
-
         a, step = (1 - self.delta) / self.delta, 0.04
         lead = log_ratio / a
         start = max(-lead, 0)
         nodes = np.exp(np.arange(-36, 3.7, step))  # the trapezoid rule in the logarithm
-        first, second = (-special.ndtri_exp(-v - nodes / (1 - a)) for v in (start, start + lead))
-        below = special.ndtr((second - self.theta * first) / np.sqrt(1 - self.theta**2))
+        first, second = (
+            -scipy.special.ndtri_exp(-v - nodes / (1 - a)) for v in (start, start + lead)
+        )
+        below = scipy.special.ndtr((second - self.theta * first) / np.sqrt(1 - self.theta**2))
         return float(np.exp(-(1 - a) * start) * step * (nodes * np.exp(-nodes)) @ below)
 
     def exceedance_probabilities(self, data: Floats) -> Floats:
-        from scipy import special
-
         light, heavy = sorted([self.delta, 1 - self.delta])
         scaled = np.maximum(data, 0) / heavy
-        return np.exp(-scaled) * (1 + scaled * special.exprel(scaled * (1 - heavy / light)))
+        return np.exp(-scaled) * (1 + scaled * scipy.special.exprel(scaled * (1 - heavy / light)))
 
     def _joint_survival(self, p: Floats) -> Floats:
         return np.array([_both(self, *pair) for pair in p])
@@ -64,11 +61,9 @@ class HuserWadsworth(Model):
 @lru_cache(maxsize=4096)
 def _both(model: HuserWadsworth, p: float, q: float) -> float:
     """The normal copula's joint exceedance probability, averaged over the common term."""
-    from scipy.integrate import quad
-    from scipy.optimize import brentq
 
     def level(share: float) -> float:
-        return brentq(
+        return scipy.optimize.brentq(
             lambda u: model.exceedance_probabilities(u) - share,
             0,
             10 - 2 * np.log(share),
@@ -83,5 +78,8 @@ def _both(model: HuserWadsworth, p: float, q: float) -> float:
 
     # From these values on, the common term alone exceeds one level, and then both.
     one, both = np.sort(levels) / model.delta
-    parts = [quad(given, *ends, epsabs=0, epsrel=1e-7)[0] for ends in ((0, one), (one, both))]
+    parts = [
+        scipy.integrate.quad(given, *ends, epsabs=0, epsrel=1e-7)[0]
+        for ends in ((0, one), (one, both))
+    ]
     return sum(parts) + float(np.exp(-both))

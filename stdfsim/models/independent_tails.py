@@ -4,6 +4,7 @@ from itertools import combinations
 from typing import Annotated
 
 import numpy as np
+import scipy
 from pydantic import Field, field_validator
 
 from stdfsim.arrays import Floats
@@ -87,10 +88,8 @@ class Clayton(_Archimedean):
     d: Dimension = 2
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
-        from scipy import special
-
         frailty = log_gamma(1 / self.theta, n, rng)
-        log_u = -special.softplus(-gumbel((self.d, n), rng) - frailty) / self.theta
+        log_u = -scipy.special.softplus(-gumbel((self.d, n), rng) - frailty) / self.theta
         return -np.log(-np.expm1(log_u)).T
 
     def _joint_survival(self, p: Floats) -> Floats:
@@ -117,12 +116,10 @@ class Frank(_Archimedean):
         return theta
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
-        from scipy import special
-
         # Both tails are alike, so the copula is also that of the exceedance probabilities u and v.
         first = rng.standard_exponential(n)
         tilt = rng.logistic(size=n) + self.theta * np.exp(-first)
-        v = (special.softplus(tilt) - special.softplus(tilt - self.theta)) / self.theta
+        v = (scipy.special.softplus(tilt) - scipy.special.softplus(tilt - self.theta)) / self.theta
         return np.array([first, -np.log(v)]).T
 
     def _joint_survival(self, p: Floats) -> Floats:

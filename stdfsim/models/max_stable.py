@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 
 from stdfsim.arrays import Floats
 
@@ -21,10 +22,10 @@ def logistic_gumbels(s: float, d: int, n: int, rng: np.random.Generator) -> Floa
 
     S comes from Kanter's formula as s·log S, which stays finite for s near 0 and at 1.
     """
-    from scipy.special import xlogy
-
     angle = np.pi * (1 - rng.random(n))
-    mixing = xlogy(s, np.sin(s * angle)) + xlogy(1 - s, np.sin((1 - s) * angle))
+    mixing = scipy.special.xlogy(s, np.sin(s * angle)) + scipy.special.xlogy(
+        1 - s, np.sin((1 - s) * angle)
+    )
     mixing += (1 - s) * gumbel(n, rng) - np.log(np.sin(angle))
     return mixing + s * gumbel((d, n), rng)
 

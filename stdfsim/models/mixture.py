@@ -3,6 +3,7 @@
 from typing import Annotated
 
 import numpy as np
+import scipy
 from pydantic import Field, field_validator
 
 from stdfsim.arrays import Floats
@@ -60,14 +61,15 @@ class Mixture(Model):
 
     def _uniform_share(self, share: float) -> float:
         """The share of the uniform rows above the level that this share of all rows exceeds."""
-        from scipy.optimize import brentq
 
         def excess(level: float) -> float:
             return self.margin_survival(np.full(2, level))[0] - share
 
         if excess(1) >= 0:
             return 0.0
-        return 1.0 if excess(1e-15) <= 0 else 1 - brentq(excess, 1e-15, 1, xtol=1e-15)
+        return (
+            1.0 if excess(1e-15) <= 0 else 1 - scipy.optimize.brentq(excess, 1e-15, 1, xtol=1e-15)
+        )
 
     def exceedance_probabilities(self, data: Floats) -> Floats:
         return self.p * self.model.exceedance_probabilities(data) + (1 - self.p) * (

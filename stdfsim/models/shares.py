@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
+import scipy
 
 from stdfsim.arrays import Floats
 
@@ -51,43 +52,37 @@ def extremal_t_shares(x: Floats, nu: float, theta: float) -> Floats:
 
 def husler_reiss_shares(x: Floats, lam: Parameter) -> Floats:
     """Of L = x·Φ(λ + log(x/y)/2λ) + y·Φ(λ + log(y/x)/2λ)."""
-    from scipy import special
-
-    return x * special.ndtr(lam + pair_logs(x) / (2 * lam))
+    return x * scipy.special.ndtr(lam + pair_logs(x) / (2 * lam))
 
 
 def negative_logistic_shares(x: Floats, dep: Parameter) -> Floats:
     """Of L = x + y − (x^−dep + y^−dep)^(−1/dep)."""
-    from scipy import special
-
-    return x * -np.expm1(-(1 + 1 / dep) * special.softplus(dep * pair_logs(x)))
+    return x * -np.expm1(-(1 + 1 / dep) * scipy.special.softplus(dep * pair_logs(x)))
 
 
 def bilogistic_shares(x: Floats, alpha: Parameter, beta: Parameter) -> Floats:
     """Of L = x·q^(1−α) + y·(1 − q)^(1−β), where (1 − α)·x·(1 − q)^β = (1 − β)·y·q^α."""
-    from scipy import special
-
     goal = pair_logs(x)[:, :1] + np.log((1 - alpha) / (1 - beta))
     # In the logit of q the equation is convex or concave, so Newton's method cannot fail.
     logit = goal / np.where(goal > 0, beta, alpha)
     for _ in range(50):
-        excess = beta * special.softplus(logit) - alpha * special.softplus(-logit) - goal
-        step = excess / (alpha + (beta - alpha) * special.expit(logit))
+        excess = (
+            beta * scipy.special.softplus(logit) - alpha * scipy.special.softplus(-logit) - goal
+        )
+        step = excess / (alpha + (beta - alpha) * scipy.special.expit(logit))
         logit -= step
         if (abs(step) <= 1e-12 * (1 + abs(logit))).all():
             break
-    return x * np.exp(special.log_expit(logit * [1, -1]) * (1 - np.hstack([alpha, beta])))
+    return x * np.exp(scipy.special.log_expit(logit * [1, -1]) * (1 - np.hstack([alpha, beta])))
 
 
 def dirichlet_shares(x: Floats, alpha: Parameter, beta: Parameter) -> Floats:
     """Of L = x·(1 − Be(q; α + 1, β)) + y·Be(q; α, β + 1), where q = α·y/(α·y + β·x)."""
-    from scipy import special
-
     own, other = np.hstack([alpha, beta]), np.hstack([beta, alpha])
     logits = pair_logs(x) + np.log(other / own)
     # A q near 1 would lose the digits of 1 − q.
-    below = special.betainc(other, own + 1, special.expit(logits))
-    above = special.betainc(own + 1, other, special.expit(-logits))
+    below = scipy.special.betainc(other, own + 1, scipy.special.expit(logits))
+    above = scipy.special.betainc(own + 1, other, scipy.special.expit(-logits))
     return x * np.where(logits < 0, below, 1 - above)
 
 
@@ -123,9 +118,7 @@ def _shares(x: Floats, slope: Callable[[Floats], float]) -> Floats:
 
 def _gamma_nodes(shape: float) -> tuple[Floats, Floats]:
     """Nodes and weights for a mean over a Gamma variable: the trapezoid rule in its logarithm."""
-    from scipy import special
-
-    ends = special.gammaincinv(shape, 1e-17), special.gammainccinv(shape, 1e-17)
+    ends = scipy.special.gammaincinv(shape, 1e-17), scipy.special.gammainccinv(shape, 1e-17)
     low, high = np.log(np.array(ends) / shape)
     logs = np.arange(low, high, 0.15 / np.sqrt(max(shape, 1)))
     density = np.exp(shape * (logs - np.expm1(logs)))
@@ -139,10 +132,8 @@ def _student_cdf(bounds: tuple[float, ...], df: float, correlation: float) -> fl
     Given its scale and one common factor, its terms are independent. The identity also holds
     for a negative correlation, with an imaginary loading.
     """
-    from scipy import special
-
     if len(bounds) <= 1:
-        return float(special.stdtr(df, bounds).prod())
+        return float(scipy.special.stdtr(df, bounds).prod())
     gammas, weights = _gamma_nodes(df / 2)
     scale = np.sqrt(gammas / (df / 2))[:, None]
     decay = 1 + len(bounds) * min(correlation, 0) / (1 - correlation)
@@ -152,5 +143,7 @@ def _student_cdf(bounds: tuple[float, ...], df: float, correlation: float) -> fl
     shift = np.emath.sqrt(correlation) * factor
     logs = -(factor**2) / 2
     for bound, count in zip(*np.unique(bounds, return_counts=True), strict=True):
-        logs = logs + count * special.log_ndtr((bound * scale - shift) / np.sqrt(1 - correlation))
+        logs = logs + count * scipy.special.log_ndtr(
+            (bound * scale - shift) / np.sqrt(1 - correlation)
+        )
     return float((weights @ np.exp(logs)).sum().real * step / np.sqrt(2 * np.pi))

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
+import scipy
 
 from stdfsim.arrays import Floats
 from stdfsim.models.matrices import Matrix
@@ -28,14 +29,14 @@ def husler_reiss_stdf(x: Floats, variogram: Matrix) -> Floats:
 # A study asks for the same truth in each of its tasks.
 @lru_cache(maxsize=64)
 def _extremal_t(points: bytes, nu: float, correlation: Matrix) -> Floats:
-    from scipy.special import gammaincinv
-
     matrix = np.array(correlation)
 
     def extremal_function(j: int, uniform: Floats) -> Floats:
         centre = matrix[:, j : j + 1]
         spread = _normal(matrix - centre * centre.T, uniform[1:])
-        return (centre + spread / np.sqrt(2 * gammaincinv((nu + 1) / 2, uniform[0]))).clip(0) ** nu
+        return (
+            centre + spread / np.sqrt(2 * scipy.special.gammaincinv((nu + 1) / 2, uniform[0]))
+        ).clip(0) ** nu
 
     def of_pair(x: Floats, i: int, j: int) -> Floats:
         return extremal_t_shares(x, nu, matrix[i, j])
@@ -59,10 +60,8 @@ def _husler_reiss(points: bytes, variogram: Matrix) -> Floats:
 
 def _normal(covariance: Floats, uniform: Floats) -> Floats:
     """Of rank d − 1. The first Sobol coordinates, which are the best, get the longest axes."""
-    from scipy.special import ndtri
-
     values, vectors = np.linalg.eigh(covariance)
-    return (vectors * np.sqrt(values.clip(0)))[:, :0:-1] @ ndtri(uniform)
+    return (vectors * np.sqrt(values.clip(0)))[:, :0:-1] @ scipy.special.ndtri(uniform)
 
 
 def _integrate(
@@ -87,7 +86,5 @@ def _integrate(
 
 def _sobol(d: int, seed: int) -> Floats:
     """As (d, points), each in the middle of its cell, so that none is 0."""
-    from scipy.stats import qmc
-
-    points = qmc.Sobol(d, bits=30, rng=seed).random_base2(int(np.log2(_POINTS / d)))
+    points = scipy.stats.qmc.Sobol(d, bits=30, rng=seed).random_base2(int(np.log2(_POINTS / d)))
     return np.ascontiguousarray(points.T) + 2.0**-31

@@ -3,6 +3,7 @@
 from typing import Annotated, Literal
 
 import numpy as np
+import scipy
 from pydantic import Field
 
 from stdfsim.arrays import Floats
@@ -24,16 +25,12 @@ class _Student(HeavyTailed):
         return float((1 + r * r / self._index) ** (-self._index / 2))
 
     def _level(self, p: float) -> float:
-        from scipy import special
-
-        level = float(-special.stdtrit(self._index, p))
+        level = float(-scipy.special.stdtrit(self._index, p))
         # SciPy gives up on a huge level without a word.
-        return level if abs(special.stdtr(self._index, -level) / p - 1) < 1e-6 else np.inf
+        return level if abs(scipy.special.stdtr(self._index, -level) / p - 1) < 1e-6 else np.inf
 
     def exceedance_probabilities(self, data: Floats) -> Floats:
-        from scipy import special
-
-        return special.stdtr(self._index, -data)
+        return scipy.special.stdtr(self._index, -data)
 
 
 @MODELS.register

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from stdfsim.arrays import Floats
 from stdfsim.errors import InputError
@@ -101,8 +102,6 @@ def _likely_fits(excesses: Floats, tail: Tail, deviance: float) -> Floats:
     With θ = shape / scale, M the mean of log(1 + θ·excess) and t = M / shape, the negative
     log-likelihood of one excess is log(M / θ) + M + t − log t. So a grid over θ is enough.
     """
-    from scipy.special import lambertw
-
     top, count = excesses.max(), len(excesses)
     best = np.log(max(1 + top * tail.shape / tail.scale, 1e-13))
     steps = np.sinh(np.linspace(-1, 1, 401) * np.arcsinh(40 * count**0.5)) / count**0.5
@@ -113,7 +112,10 @@ def _likely_fits(excesses: Floats, tail: Tail, deviance: float) -> Floats:
         np.log(tail.scale) + tail.shape + 1 + deviance / (2 * count) - np.log(mean / theta) - mean
     )
     # t − log t = room has two roots. A shape of −1 or more needs t ≥ −M.
-    roots = (-lambertw(-np.exp(-np.maximum(room, 1 + 1e-12)), branch).real for branch in (0, -1))
+    roots = (
+        -scipy.special.lambertw(-np.exp(-np.maximum(room, 1 + 1e-12)), branch).real
+        for branch in (0, -1)
+    )
     smallest, largest = roots
     fits = np.array([theta, mean, np.maximum(smallest, -mean), largest])
     return fits[:, (room >= 1) & (largest >= -mean)]
@@ -136,7 +138,6 @@ def _fit(excesses: Floats) -> tuple[float, float]:
     Given θ = shape / scale, the best shape is the mean of log(1 + θ·excess), which leaves a search
     in one variable, here log(1 + θ). It may have several optima, so a grid comes first.
     """
-    from scipy.optimize import minimize_scalar
 
     def parameters(log: float) -> tuple[float, float]:
         theta = np.expm1(log)
@@ -151,4 +152,6 @@ def _fit(excesses: Floats) -> tuple[float, float]:
     grid = np.sinh(np.linspace(np.arcsinh(-30), np.arcsinh(highest), 25))
     best = int(np.argmin([deviance(log) for log in grid]))
     bracket = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-    return parameters(minimize_scalar(deviance, bounds=bracket, options={"xatol": 1e-8}).x)
+    return parameters(
+        scipy.optimize.minimize_scalar(deviance, bounds=bracket, options={"xatol": 1e-8}).x
+    )

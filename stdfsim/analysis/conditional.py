@@ -24,6 +24,7 @@ class Distribution(NamedTuple):
 
 class Conditional(NamedTuple):
     event: MarginalEvent
+    p: float  # of the event, in the common rows
     columns: dict[str, Distribution]
     warnings: list[str]
 
@@ -35,7 +36,8 @@ def conditional(fitted: FittedRecord, levels: Mapping[int, Quantity]) -> Conditi
         raise InputError(f"give the level of one column, as in {example}")
     ((j, level),) = levels.items()
     event = marginal_event(fitted, j, level)
-    found = given(fitted.sample, fitted.upper_tails(), j, event.probability.value, fitted.segments)
+    p = fitted.in_common(j).survival(event.level).item()
+    found = given(fitted.sample, fitted.upper_tails(), j, p, fitted.segments)
     columns = {}
     for name, sign, (mean, median, *ends, probability) in zip(
         fitted.names, fitted.table.signs.tolist(), np.transpose(found).tolist(), strict=True
@@ -43,7 +45,7 @@ def conditional(fitted: FittedRecord, levels: Mapping[int, Quantity]) -> Conditi
         low, high = sorted(sign * end for end in ends)
         finite = sign * mean if np.isfinite(mean) else None
         columns[name] = Distribution(finite, sign * median, low, high, probability)
-    warnings = [*fitted.tail_warnings(), *(() if event.counted else about_levels([event]))]
+    warnings = [*fitted.model_warnings(), *(() if event.counted else about_levels([event]))]
     if heavy := [shown(name) for name, each in columns.items() if each.mean is None]:
         warnings.append(f"the tail of {listed(heavy)} is too heavy for a mean; use the median")
-    return Conditional(event, columns, warnings)
+    return Conditional(event, p, columns, warnings)

@@ -152,7 +152,7 @@ def _curve(fitted: FittedRecord, curve: ReturnCurve) -> TextTable:
 
 
 def _given(found: Conditional) -> TextTable:
-    top = percent(float(f"{found.event.probability.value:.3g}"))
+    top = percent(float(f"{found.p:.3g}"))
     rows = [
         [
             name,

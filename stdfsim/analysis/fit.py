@@ -431,6 +431,11 @@ class Fit:
         self._warn(self._answer.warnings, again=False)
         return self._answer
 
+    def _write_plot(self, kind: str | None, path: Path) -> None:
+        from stdfsim.analysis.plots import write  # matplotlib is slow to load
+
+        self._warn(write(self._answer, kind, path), again=False)
+
     def _write_simulation(self, length: str, rng: int, path: Path) -> None:
         """For the command, which takes a longer record than memory holds."""
         with about(option("simulate")):

@@ -1,5 +1,6 @@
 """One column of a record, with its fitted distribution."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from math import floor, log10
@@ -11,9 +12,12 @@ from numpy.typing import ArrayLike
 from stdfsim.analysis.estimate import Estimate
 from stdfsim.arrays import Floats, Ints, Mask
 from stdfsim.errors import InputError
+from stdfsim.inference.margins.column import Column
 from stdfsim.inference.margins.distribution import Margin
 from stdfsim.settings import shown
 from stdfsim.spelling import option
+
+_SINGLY = 3  # More columns than these share a warning.
 
 
 class Quantity(NamedTuple):
@@ -106,8 +110,8 @@ class FittedColumn:
         return f"{round(level, decimals) + 0.0:,.{max(decimals, 0)}f}"
 
     @cached_property
-    def warnings(self) -> list[str]:
-        return [f"the tail of {shown(self.name)} {text}" for text in self.margin.diagnostics()]
+    def misfits(self) -> list[str]:
+        return self.margin.diagnostics()
 
     def _own(self, p: ArrayLike) -> Floats:
         return np.minimum(np.atleast_1d(np.asarray(p, np.float64)) / self.own_rows, 1)
@@ -117,3 +121,34 @@ class FittedColumn:
 
     def _upper(self, levels: ArrayLike) -> Floats:
         return self.sign * np.atleast_1d(np.asarray(levels, np.float64))
+
+
+class WithCommonBody:
+    """The levels of a column whose own clusters are cut otherwise than the common ones.
+
+    The two have the same extremes, but not the same calm pieces between them.
+    """
+
+    def __init__(self, column: FittedColumn, common: Floats) -> None:
+        self._column, self._common = column, Column(common, None)
+        self._threshold = column.margin.threshold
+        self._share = column.survival(self._threshold)
+
+    def level(self, p: Floats) -> Floats:
+        body = np.minimum(self._common.level(p), self._threshold)
+        return np.where(p > self._share, body, self._column.level(p))
+
+
+def tail_warnings(columns: Iterable[FittedColumn]) -> Iterator[str]:
+    return once_each((column, text) for column in columns for text in column.misfits)
+
+
+def once_each(found: Iterable[tuple[FittedColumn, str]]) -> Iterator[str]:
+    """Each text continues "the tail of 'wave' ". Those that start alike are of one kind."""
+    kinds: dict[str, list[tuple[str, str]]] = {}
+    for column, text in found:
+        kinds.setdefault(text[:12], []).append((shown(column.name), text))
+    for kind in kinds.values():
+        texts = [f"the tail of {name} {text}" for name, text in kind]
+        others = ", ".join(name for name, _ in kind[1:])
+        yield from texts if len(kind) <= _SINGLY else [f"{texts[0]}; likewise {others}"]

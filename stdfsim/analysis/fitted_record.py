@@ -5,19 +5,21 @@ from dataclasses import replace
 from functools import cache, cached_property
 from typing import Any
 
-from stdfsim.analysis.fitted_column import FittedColumn
+from stdfsim.analysis.fitted_column import FittedColumn, WithCommonBody, tail_warnings
 from stdfsim.counting.aggregation import aggregate
 from stdfsim.counting.compiling import compiling_notices
 from stdfsim.counting.sample import Sample
 from stdfsim.data.record import Record
 from stdfsim.data.tables.options import about
-from stdfsim.errors import InputError
+from stdfsim.errors import InputError, listed
 from stdfsim.estimators import Estimator
 from stdfsim.inference.margins.distribution import Margin
 from stdfsim.inference.serial import Blocks, blocks_of
 from stdfsim.output.progress import notice
 from stdfsim.settings import SettingsError, shown
 from stdfsim.spelling import option
+
+_UNLIKE = 1.2  # A column's own record has this many times the common rows in a year.
 
 
 class FittedRecord:
@@ -40,6 +42,7 @@ class FittedRecord:
         self.unit = "clusters" if self.timeline.clusters else "rows"
         self._samples: dict[tuple[int, ...], Sample] = {}
         self._columns: dict[int, FittedColumn] = {}
+        self._in_common: dict[int, FittedColumn] = {}
         for estimator in estimators if self.d > 1 else ():
             try:
                 estimator.require(self.n, self.d)
@@ -77,12 +80,43 @@ class FittedRecord:
                 self._columns[j] = self._fit_column(j)
         return self._columns[j]
 
+    def rate(self, j: int) -> float:
+        """The rows of a column's own record for each common row, over the same time."""
+        column = self.column(j)
+        return column.own_rows * (column.per_year or 1) / (self.per_year or 1)
+
+    def in_common(self, j: int) -> FittedColumn:
+        """The column as joint events need it: its distribution in the common rows.
+
+        Its own record gives that best, unless those rows are only a part of each year.
+        """
+        if self.rate(j) < _UNLIKE:
+            return self.column(j)
+        if j not in self._in_common:
+            with about(f"column {shown(self.names[j])}"):
+                margin = Margin(self.table.values[:, j], self.segments, top=self.top)
+            self._in_common[j] = self._column_of(j, margin, self.record)
+        return self._in_common[j]
+
     def upper_tails(self) -> list[Any]:
         """Each column with its `level` as that of an upper tail, which the mathematics expects."""
-        return [replace(self.column(j), sign=1) for j in range(self.d)]
+        columns = [replace(self.in_common(j), sign=1) for j in range(self.d)]
+        if self.timeline.clusters:
+            return list(map(WithCommonBody, columns, self.table.values.T))
+        return columns
 
-    def tail_warnings(self) -> Iterator[str]:
-        return (text for j in range(self.d) for text in self.column(j).warnings)
+    def joint_warnings(self, columns: Sequence[int]) -> Iterator[str]:
+        if more := [shown(self.names[j]) for j in columns if self.rate(j) >= _UNLIKE]:
+            yield (
+                f"the {self.unit} that all columns share are only a part of each year's record of "
+                f"{listed(more)}, such as a season or every seventh day; what is said of columns "
+                "together holds for that part, and leaves out joint events at other times"
+            )
+
+    def model_warnings(self) -> list[str]:
+        """Of an answer that rests on all columns together."""
+        columns = range(self.d)
+        return [*self.joint_warnings(columns), *tail_warnings(map(self.in_common, columns))]
 
     def period(self, length: float) -> str:
         """In words: in years where there are times, and else in rows."""
@@ -103,6 +137,9 @@ class FittedRecord:
         else:
             own = self.record.alone(j)
             margin = Margin(own.table.values[:, 0], own.timeline.segments, top=self.top)
+        return self._column_of(j, margin, own)
+
+    def _column_of(self, j: int, margin: Margin, own: Record) -> FittedColumn:
         # A row is a row in any record, but clusters come at each record's own rate.
         own_rows = 1.0
         if own.timeline.clusters or self.timeline.clusters:

@@ -26,16 +26,16 @@ class ReturnCurve(NamedTuple):
     p: Floats  # the exceedance probability of each level
     probabilities: list[Estimate]  # of the event, which are equal but for their intervals
     design: int  # the most likely point
-    beyond: Mask  # the rows of the data that lie beyond the curve
+    beyond: Mask  # the common rows that lie beyond the curve
     warnings: list[str]
 
 
 def return_curve(fitted: FittedRecord, period: Quantity, event: str) -> ReturnCurve:
     fitted.require_columns("a return curve", exactly_two=True)
     rows, words = period.rows(fitted.per_year), fitted.period(period.number)
-    if rows < 2:
+    if round(rows, 1) < 2:  # Annual maxima come about once a year.
         raise InputError(f"{words} is less than two rows of the data")
-    columns = [fitted.column(0), fitted.column(1)]
+    columns = [fitted.in_common(0), fitted.in_common(1)]
     p = isoline(fitted.sample, 1 / rows, _POINTS, event)
     with np.errstate(over="ignore"):
         levels = np.column_stack([each.level(p[:, j]) for j, each in enumerate(columns)])
@@ -51,7 +51,7 @@ def return_curve(fitted: FittedRecord, period: Quantity, event: str) -> ReturnCu
     densities = [_density(each, p[:, j]) for j, each in enumerate(columns)]
     design = most_likely(copula_density(fitted.sample, p) * densities[0] * densities[1])
     beyond = _beyond(fitted.table.values, levels * fitted.table.signs, event)
-    warnings = list(fitted.tail_warnings())
+    warnings = fitted.model_warnings()
     if rows > FAR_BEYOND * fitted.n and not beyond.any():
         warnings.append(
             f"the return curve of {words} is far beyond the data, so its levels are very uncertain"

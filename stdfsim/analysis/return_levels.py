@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from stdfsim.analysis.estimate import Estimate
-from stdfsim.analysis.exceedance import FAR_BEYOND
-from stdfsim.analysis.fitted_column import FittedColumn, Quantity
+from stdfsim.analysis.exceedance import FAR_BEYOND, about_upper_ends
+from stdfsim.analysis.fitted_column import FittedColumn, Quantity, tail_warnings
 from stdfsim.analysis.fitted_record import FittedRecord
 from stdfsim.errors import listed
 from stdfsim.settings import shown
@@ -29,7 +29,7 @@ def return_levels(fitted: FittedRecord, periods: Sequence[Quantity]) -> ReturnLe
         for column in columns
         for period in periods
     ]
-    warnings = list(fitted.tail_warnings())
+    warnings = list(tail_warnings(columns))
     far = {
         shown(each.column.name): None
         for each in levels
@@ -41,4 +41,11 @@ def return_levels(fitted: FittedRecord, periods: Sequence[Quantity]) -> ReturnLe
             f"a period is over {FAR_BEYOND} times as long as the record of {listed(list(far))}, "
             "so its return level is very uncertain"
         )
+    vague = {
+        shown(column.name): None
+        for column, period, level in levels
+        if period > column.length and level.value in level[1:]
+    }
+    if vague:
+        warnings.append(about_upper_ends(listed(list(vague)), "return level of a long period"))
     return ReturnLevels(levels, warnings)

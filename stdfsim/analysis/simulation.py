@@ -36,7 +36,7 @@ def rows_of(fitted: FittedRecord, length: Quantity, most: int) -> int:
 
 
 def warnings(fitted: FittedRecord, rows: int) -> Iterator[str]:
-    yield from fitted.tail_warnings()
+    yield from fitted.model_warnings()
     if rows > FAR_BEYOND * fitted.n:
         yield (
             f"the synthetic record is over {FAR_BEYOND} times as long as the data, so its very "

@@ -12,7 +12,7 @@ import typer
 
 from stdfsim.cli.terminal import notice
 from stdfsim.errors import DataWarning, InputError
-from stdfsim.output.style import FORMATS, house_style, save
+from stdfsim.output.style import FORMATS
 from stdfsim.study.runner.process import importing
 
 
@@ -198,7 +198,8 @@ def estimate(
         _option(
             _OUTPUT,
             "KIND",
-            "pair, margins, return-curves or matrix. By default, the one that suits the question.",
+            "pair, margins (in a PDF, a page for each column), return-curves or matrix. By "
+            "default, the one that suits the question.",
         ),
     ] = None,
     out: Annotated[
@@ -250,9 +251,8 @@ def estimate(
             )
         try:
             if plot:
-                figure = found.plot(plot_kind)
-                with house_style(), _writing("--plot", plot):
-                    save(figure, plot)
+                with _writing("--plot", plot):
+                    found._write_plot(plot_kind, plot)
         finally:
             for warning in found.warnings:
                 notice(f"Warning: {warning}")

@@ -39,13 +39,18 @@ def about_sample(sample: Sample, names: Sequence[object]) -> Iterator[str]:
             f"many values in the tail of {which} are ties; they are broken at random, which blurs "
             "the dependence, and the intervals do not allow for that"
         )
-    for name, each, heavy in zip(names, counts, tied, strict=True):
-        if not heavy and each[0] >= max(5, _CAPPED * sample.n):
-            yield (
-                f"{each[0]:,} rows share the most extreme value of {shown(name)}, as at a cap; "
-                "their order is unknown, so figures for rarer levels may understate the "
-                "dependence, and a tail fitted to it may be wrong"
-            )
+    capped = [
+        (shown(name), each[0])
+        for name, each, heavy in zip(names, counts, tied, strict=True)
+        if not heavy and each[0] >= max(5, _CAPPED * sample.n)
+    ]
+    if capped:
+        rows = f"{min(count for _, count in capped):,} rows" + " or more" * (len(capped) > 1)
+        yield (
+            f"{rows} share the most extreme value of {listed([name for name, _ in capped])}, as "
+            "at a cap; their order is unknown, so figures for rarer levels may understate the "
+            "dependence, and a tail fitted to it may be wrong"
+        )
 
 
 def about_order(sample: Sample) -> Iterator[str]:

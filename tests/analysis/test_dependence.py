@@ -44,7 +44,9 @@ def test_the_figures_of_a_pair_among_many_are_those_of_the_pair_alone(fit, data)
     assert among[ENDS].values.tolist() == pair.chi(0.01)[ENDS].values.tolist()
 
 
-@pytest.mark.parametrize("estimator", ["ring_agg", "auto", "kernel_agg"])
+@pytest.mark.parametrize(
+    "estimator", ["ring_agg", "auto", pytest.param("kernel_agg", marks=pytest.mark.slow)]
+)
 def test_pairwise_chi_is_the_same_on_any_number_of_cores(fit, monkeypatch, estimator):
     data = stdfsim.make_model("student", nu=2, d=12).sample(2000, 0)
     data[:, ::3] = data[:, ::3].round(1)

@@ -80,7 +80,7 @@ def test_probabilities_are_coherent_at_any_levels(fit, data, sign, tail_fit):
 @pytest.mark.parametrize(
     ("levels", "warning"),
     [
-        ({"a": 2.0, "b": 0.99}, "a > 2 is beyond 0.99"),
+        ({"a": 2.0, "b": 0.99}, "ends by its fit at 0.99"),
         ({"a": 0.5, "b": 0.99}, "a > 0.5: not extreme"),
         ({"a": 0.82, "b": 0.9948}, "so much rarer"),
     ],
@@ -137,7 +137,7 @@ def test_a_cap_and_a_fit_that_the_counts_refute_are_warned_of(fit):
         " ".join(fit(each, exceed=cap - 0.01, tail_fit="mle").warnings)
         for each in (np.minimum(values, cap), values)
     )
-    assert (capped.count("as at a cap"), capped.count("do not trust")) == (2, 3)
+    assert (capped.count("as at a cap"), capped.count("do not trust")) == (1, 3)
     assert "cap;" not in whole and "trust" not in whole
 
 
@@ -175,7 +175,8 @@ def test_a_synthetic_record_has_the_counts_of_exceedance(fit, data):
     assert (list(record), len(record)) == (list("abc"), 1_461_000)
     passed = (record > 7).sum(axis=1)
     counted = [*(record > 7).mean(), *((passed >= m).mean() for m in (1, 2, 3))]
-    assert counted == pytest.approx(found.exceedance(7, at_least=2).probability.tolist(), rel=0.2)
+    expected = found.exceedance(7, at_least=2).probability * len(record)
+    assert (abs(np.multiply(counted, len(record)) - expected) < 3.5 * expected**0.5).all()
     given = found.given({"a": 7})
     assert given["median"].tolist() == pytest.approx(
         record[record.a > 7].median().tolist(), rel=0.05
@@ -195,3 +196,19 @@ def test_a_synthetic_record_has_the_counts_of_exceedance(fit, data):
 def test_a_synthetic_record_that_is_refused(fit, data, length, cause):
     with pytest.raises(InputError, match=cause):
         fit(data).simulate(**length)
+
+
+def test_many_columns_share_a_warning(fit):
+    found = fit(np.random.default_rng(0).normal(size=(1000, 6)).clip(max=2), exceed=1.99)
+    for words in ("hard bound", "as at a cap"):
+        assert sum(words in text for text in found.to_dict()["warnings"]) == 1
+    assert all(f"'{name}'" in next(t for t in found.warnings if "bound" in t) for name in "abcdef")
+
+
+def test_an_estimate_at_the_end_of_its_interval_is_called_a_bound(fit):
+    found = fit(np.random.default_rng(0).normal(size=(2000, 1)))
+    found.exceedance(4), found.return_levels(10_000)
+    assert not found.warnings
+    far, level = found.exceedance(100).iloc[0], found.return_levels(1e12).iloc[0]
+    assert (far.probability, level.level) == (far.upper, level.upper)
+    assert sum("cautious bound" in text for text in found.warnings) == 2

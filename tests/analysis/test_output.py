@@ -34,7 +34,7 @@ def test_the_three_formats_give_the_same_figures(fit, data):
     assert f"{both['probability']:.3g}" in text.split("\nboth")[1]
     level = document["return_levels"][-1]
     assert float(rows["return_level"]["upper"]) == level["upper"]
-    assert f"{level['level']:.1f}" in text
+    assert float(text.split("100 years")[2].split()[0]) == pytest.approx(level["level"], abs=0.05)
     assert rows["rows_used"]["value"] == "1000"
     assert document["summary"] in text
     assert (
@@ -134,7 +134,7 @@ def test_the_return_level_plot_shows_the_levels_and_the_record(fit, data):
 def test_thinning_keeps_every_extreme_point(fit):
     values = stdfsim.make_model("gaussian", theta=0.3).sample(40_000, 0)
     drawn = fit(values, interval=False).plot("return_curves").axes[0].collections[0].get_offsets()
-    assert len(drawn) < 7000
+    assert len(drawn) < 10_000
     for j in (0, 1):
         assert np.sort(drawn[:, j])[-400:].tolist() == np.sort(values[:, j])[-400:].tolist()
 
@@ -144,3 +144,18 @@ def test_the_plot_marks_the_clusters(fit, data):
     *_, upper, lower = found.plot().axes
     assert f"its {len(found.data)} clusters" in upper.get_title()
     assert sorted(lower.lines[1].get_ydata()) == sorted(found.data.b)
+
+
+def test_long_names_that_start_alike_are_told_apart(fit, data):
+    names = [f"Discharge at the gauging station {number} (m3/s)" for number in (11, 12, 25)]
+    heat_map = fit(data, names).plot().axes[0]
+    ticks = sorted(text.get_text() for text in heat_map.get_yticklabels())
+    assert ticks == ["…11 (m3/s)", "…12 (m3/s)", "…25 (m3/s)"]
+
+
+@pytest.mark.slow
+def test_a_pdf_has_a_page_of_diagnostics_for_each_column(fit, data, tmp_path):
+    fit(data[:, :2], interval=False)._write_plot("margins", tmp_path / "pages.pdf")
+    assert b"/Count 2" in (tmp_path / "pages.pdf").read_bytes()
+    with pytest.raises(stdfsim.InputError, match="a page for each"):
+        stdfsim.fit(np.random.default_rng(0).random((100, 33))).plot("margins")

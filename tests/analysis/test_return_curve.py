@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.stats import norm
 
@@ -74,3 +75,9 @@ def test_every_period_is_in_every_format(fit, data):
 def test_refusals(fit, data, d, arguments, cause):
     with pytest.raises(InputError, match=cause):
         fit(data[:, :d]).return_curve(*arguments)
+
+
+def test_annual_maxima_have_a_curve_of_two_years(data):
+    years = pd.date_range("1950", periods=60, freq="YS")
+    curve = stdfsim.fit(pd.DataFrame(data[:60, :2], years), interval=False).return_curve(2)
+    assert curve.probability[0] == pytest.approx(0.5, rel=0.01)

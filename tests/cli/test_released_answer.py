@@ -58,7 +58,10 @@ def as_release_2(cli, name, form):
     return done.stdout, (SECOND / f"answer-{name}.{form}").read_text()
 
 
-@pytest.mark.parametrize("name", ASKED)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=[pytest.mark.slow] * (name != "declustered")) for name in ASKED],
+)
 def test_json_of_release_2(cli, name):
     new, old = map(json.loads, as_release_2(cli, name, "json"))
     assert list(new)[: len(old)] == list(old)

@@ -1,9 +1,14 @@
 """The plots of a record, chosen by their kind."""
 
+import io
+from pathlib import Path
 from typing import Any
+
+from matplotlib.backends.backend_pdf import PdfPages
 
 from stdfsim.analysis import request
 from stdfsim.analysis.answer import Answer
+from stdfsim.analysis.fitted_column import tail_warnings
 from stdfsim.analysis.plots.common import Picture
 from stdfsim.analysis.plots.margins import draw_margins
 from stdfsim.analysis.plots.matrix import draw_matrix
@@ -12,7 +17,8 @@ from stdfsim.analysis.plots.return_curves import draw_curves
 from stdfsim.analysis.questions import ask_curves, periods_of
 from stdfsim.data.tables.options import about
 from stdfsim.errors import InputError
-from stdfsim.output.style import house_style
+from stdfsim.output.progress import progress
+from stdfsim.output.style import house_style, save
 
 KINDS = ("pair", "margins", "return_curves", "matrix")
 
@@ -22,8 +28,7 @@ def draw(
 ) -> tuple[Picture, list[str]]:
     """The figure, and the warnings that bear on it."""
     fitted, dependence = answer.fitted, answer.dependence
-    with about("the kind of plot"):
-        kind = _usual_kind(answer) if kind is None else request.parse_word(kind, KINDS)
+    kind = _kind(answer, kind)
     with about("columns"):
         named = columns if isinstance(columns, str) and columns in fitted.names else None
         chosen = [
@@ -46,7 +51,7 @@ def draw(
                 period.rows(fitted.per_year)
             chosen = chosen or list(range(fitted.d))
             figure = draw_margins(fitted, chosen, period.number)
-            return figure, [text for j in chosen for text in fitted.column(j).warnings]
+            return figure, list(tail_warnings(map(fitted.column, chosen)))
         if kind == "return_curves":
             figure = Picture(figsize=(7.2, 5.6))
             draw_curves(figure.add_subplot(), fitted, curves)
@@ -59,7 +64,30 @@ def draw(
         return draw_pair(fitted, dependence, pair, curves), [*dependence.warnings, *warnings]
 
 
-def _usual_kind(answer: Answer) -> str:
+def write(answer: Answer, kind: Any, path: Path) -> list[str]:
+    """Gives the warnings. In a PDF file, each column's diagnostics have a page of their own."""
+    fitted = answer.fitted
+    with house_style():
+        if _kind(answer, kind) != "margins" or path.suffix.lower() != ".pdf":
+            figure, warnings = draw(answer, kind, None, None, "all")
+            save(figure, path)
+            return warnings
+        content = io.BytesIO()  # On a full disk, the PDF writer hides the cause of its error.
+        with (
+            PdfPages(content, metadata={"CreationDate": None}) as pdf,
+            progress("Pages") as advance,
+        ):
+            for done, name in enumerate(fitted.names, 1):
+                pdf.savefig(draw(answer, "margins", name, None, "all")[0])
+                advance(done, fitted.d)
+    path.write_bytes(content.getvalue())
+    return list(tail_warnings(map(fitted.column, range(fitted.d))))
+
+
+def _kind(answer: Answer, given: Any) -> str:
+    if given is not None:
+        with about("the kind of plot"):
+            return request.parse_word(given, KINDS)
     if answer.fitted.d == 1 or (answer.return_levels and not answer.curves):
         return "margins"
     return "pair" if answer.fitted.d == 2 else "matrix"

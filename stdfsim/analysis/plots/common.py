@@ -1,17 +1,19 @@
 """What the plots of a record share."""
 
 import io
+import re
+from os.path import commonprefix
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from stdfsim.analysis.fitted_record import FittedRecord
-from stdfsim.arrays import Floats, Ints
+from stdfsim.arrays import Floats
 from stdfsim.output.escaping import terminal_text
 from stdfsim.output.style import house_style
 
-_MOST_DOTS, _EXTREMES = 4_000, 1_000
+MOST_DOTS, EXTREMES = 4_000, 1_000  # A scatter plot keeps the extremes, and thins the rest.
 
 
 class Picture(Figure):
@@ -25,7 +27,13 @@ class Picture(Figure):
 
 
 def name_of(fitted: FittedRecord, j: int, most: int = 28) -> str:
-    text = terminal_text(fitted.names[j])
+    """Names that would be cut to the same text lose the words that they start with instead."""
+    names = list(map(terminal_text, fitted.names))
+    text = names[j]
+    alike = [name for name in names if name[: most - 1] == text[: most - 1]]
+    if len(text) > most and len(alike) > 1:
+        shared = commonprefix(alike)  # noqa: RUF071  (names, not paths)
+        text = "…" + text[max(len(re.sub(r"[^\W_]*$", "", shared)), len(shared) - most // 2) :]
     short = text if len(text) <= most else text[: most - 1] + "…"
     return short + " (lower tail)" * bool(fitted.table.signs[j] < 0)
 
@@ -35,13 +43,6 @@ def label(axes: Axes, title: str, x: str, y: str) -> None:
     axes.set_title(title, parse_math=False)
     axes.set_xlabel(x, parse_math=False)
     axes.set_ylabel(y, parse_math=False)
-
-
-def thinned(values: Floats) -> tuple[Ints, int]:
-    """The rows to draw: the largest of each column, and one in so many of the rest."""
-    count, step = min(_EXTREMES, len(values)), -(-len(values) // _MOST_DOTS)
-    largest = np.argpartition(values, -count, axis=0)[-count:]
-    return np.union1d(largest, np.arange(0, len(values), step)), step
 
 
 def scatter(axes: Axes, x: Floats, y: Floats) -> None:

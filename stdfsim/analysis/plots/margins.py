@@ -10,13 +10,21 @@ from stdfsim.analysis.fitted_column import FittedColumn, Quantity
 from stdfsim.analysis.fitted_record import FittedRecord
 from stdfsim.analysis.plots.common import Picture, label, name_of
 from stdfsim.arrays import Floats
+from stdfsim.errors import InputError
 from stdfsim.output.style import COLOURS
+from stdfsim.spelling import option
 
 _FIT = COLOURS["ring_agg"]
-_MOST_DOTS = 1_000
+_MOST_DOTS, _MOST_COLUMNS = 1_000, 32
 
 
 def draw_margins(fitted: FittedRecord, columns: Sequence[int], period: float) -> Picture:
+    if len(columns) > _MOST_COLUMNS:
+        raise InputError(
+            f"one figure holds the diagnostics of {_MOST_COLUMNS} columns, not {len(columns)}; "
+            f"choose some with {option('columns')}, or let the command write a PDF file, which "
+            "has a page for each"
+        )
     figure = Picture(figsize=(11, 0.5 + 3.2 * len(columns)))
     panels = figure.subplots(len(columns), 3, squeeze=False, width_ratios=[1.35, 1, 1.1])
     for j, (levels, quantiles, thresholds) in zip(columns, panels, strict=True):

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from stdfsim.analysis.dependence import Dependence
 from stdfsim.analysis.fitted_record import FittedRecord
-from stdfsim.analysis.plots.common import Picture, label, name_of, scatter, thinned
+from stdfsim.analysis.plots.common import EXTREMES, MOST_DOTS, Picture, label, name_of, scatter
 from stdfsim.analysis.plots.return_curves import draw_curves
 from stdfsim.analysis.plots.series import draw_series
 from stdfsim.analysis.return_curve import ReturnCurve
@@ -69,7 +69,8 @@ def draw_pair(
 
 def _ranks(axes: Axes, sample: Sample, names: list[str]) -> None:
     shares = 1 - sample.ranks.T / (sample.n + 1)
-    rows, step = thinned(shares)
+    step = -(-sample.n // MOST_DOTS)
+    rows = (sample.ranks.min(axis=0) <= EXTREMES) | (np.arange(sample.n) % step == 0)
     scatter(axes, *shares[rows].T)
     title = "The ranks" + f" (all extremes, and 1 in {step:,} of the rest)" * (step > 1)
     label(axes, title, *(f"{name}: 1 is the most extreme" for name in names))

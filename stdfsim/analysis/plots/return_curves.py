@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from stdfsim.analysis.fitted_record import FittedRecord
-from stdfsim.analysis.plots.common import label, name_of, scatter, thinned
+from stdfsim.analysis.plots.common import EXTREMES, MOST_DOTS, label, name_of, scatter
 from stdfsim.analysis.return_curve import ReturnCurve
 from stdfsim.output.style import COLOURS, LINES
 
@@ -14,14 +15,26 @@ _COLOURS = [COLOURS[name] for name in ("ring_agg", "auto", "ring_aggc", "tilde_a
 
 def draw_curves(axes: Axes, fitted: FittedRecord, curves: Sequence[ReturnCurve]) -> None:
     values = fitted.table.values
-    rows = thinned(values)[0]
+    # The thinning sets in gradually, as a sudden one would draw an edge that the data lack.
+    kept = np.maximum(EXTREMES / fitted.sample.ranks.min(axis=0), MOST_DOTS / fitted.n)
+    rows = np.random.default_rng(0).random(fitted.n) < kept
     scatter(axes, *(values[rows] * fitted.table.signs).T)
     for i, curve in enumerate(sorted(curves, key=lambda curve: curve.period)):
         colour, line = _COLOURS[i % len(_COLOURS)], LINES[i % len(LINES)]
         beyond = (values[curve.beyond] * fitted.table.signs).T
-        axes.scatter(*beyond, s=14, color=colour, linewidths=0, rasterized=True)
+        axes.scatter(beyond[0], beyond[1], s=14, color=colour, linewidths=0, rasterized=True)
         text = f"{fitted.period(curve.period)}: {curve.beyond.sum():,} beyond"
-        axes.plot(*curve.levels.T, color=colour, linestyle=line, linewidth=2, label=text)
+        # The far ends of a curve of at least one level would leave no room for the data.
+        near = curve.p.min(axis=1) >= min(
+            curve.p[curve.design].min(), curve.p.min(axis=1).max() / 8
+        )
+        axes.plot(
+            *curve.levels[near | (curve.event == "all")].T,
+            color=colour,
+            linestyle=line,
+            linewidth=2,
+            label=text,
+        )
         axes.plot(
             *curve.levels[curve.design], "D", color=colour, markeredgecolor="white", markersize=8
         )
@@ -29,5 +42,5 @@ def draw_curves(axes: Axes, fitted: FittedRecord, curves: Sequence[ReturnCurve])
     title = "Both levels exceeded" if curves[0].event == "all" else "At least one level exceeded"
     label(axes, f"{title} once in a period", name_of(fitted, 0), name_of(fitted, 1))
     low, high = axes.get_ylim()
-    axes.set_ylim(low, high + (high - low) * (0.08 + 0.04 * len(curves)))  # room for the legend
-    axes.legend(loc="upper center", fontsize=8, ncols=2, columnspacing=1)
+    axes.set_ylim(low, high + (high - low) * (0.08 + 0.07 * len(curves)))  # room for the legend
+    axes.legend(loc="upper center", fontsize=8)

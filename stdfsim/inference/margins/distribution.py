@@ -57,6 +57,7 @@ class Margin:
             )
         self.top = self.tops[len(self.tops) // 2]
         self._tail = self._fit(self.tops)
+        self.threshold = self._tail.threshold  # the lowest
 
     @property
     def central(self) -> Tail:
@@ -65,7 +66,7 @@ class Margin:
 
     def is_counted(self, levels: ArrayLike) -> Mask:
         """Whether each level is short of the fitted tail."""
-        return np.asarray(levels) < self._tail.threshold
+        return np.asarray(levels) < self.threshold
 
     def survival(self, levels: ArrayLike) -> Floats:
         """P(X > level), in the shape of `levels`."""

@@ -179,3 +179,10 @@ def test_better_decides_the_best_k_the_bold_and_the_ranking(tmp_path_factory, be
 def test_integrated_in_every_format(cli, curves, format, wide):
     printed = cli("summary", *curves, "--integrated", "--format", format, *wide).stdout
     assert "variance" in printed and "0.5 0.5" not in printed
+
+
+def test_no_axis_shows_a_coverage_above_one_or_half_a_row(mixed):
+    plot = next(p for p in case_plots(open_study(mixed), "coverage") if p.kind == "against-k")
+    for axes in plot.draw().axes:
+        assert axes.get_ylim()[1] <= 1.01
+        assert not (axes.get_xticks() % 1).any()

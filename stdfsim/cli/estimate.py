@@ -1,6 +1,7 @@
 """`stdfsim estimate`."""
 
 import json
+import signal
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -240,7 +241,7 @@ def estimate(
             if note not in found.warnings:
                 notice(f"Note: {note}")
         if simulate is not None and out:
-            with _writing("--out", out):
+            with _writing("--out", out), _unwinding():
                 found._write_simulation(simulate, seed, out)
         if format == Format.csv:
             print(as_csv(found.summary()), end="", flush=True)
@@ -267,6 +268,24 @@ def _check_destination(flag: str, path: Path | None, formats: Sequence[str], fil
         raise InputError(f"{flag} {path}: there is no folder {path.parent}")
     if path.exists() and any(Path(file).exists() and path.samefile(file) for file in files or ()):
         raise InputError(f"{flag} {path}: that would replace the data")
+
+
+@contextmanager
+def _unwinding() -> Iterator[None]:
+    """The command leaves at once when interrupted, which would keep a partial file."""
+
+    def interrupt(*_: object) -> None:
+        raise KeyboardInterrupt
+
+    before = {each: signal.signal(each, interrupt) for each in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    except KeyboardInterrupt:
+        notice("\nInterrupted.")
+        raise typer.Exit(130) from None
+    finally:
+        for each, handler in before.items():
+            signal.signal(each, handler)
 
 
 @contextmanager

@@ -177,9 +177,9 @@ def test_a_synthetic_record_has_the_counts_of_exceedance(fit, data):
     counted = [*(record > 7).mean(), *((passed >= m).mean() for m in (1, 2, 3))]
     expected = found.exceedance(7, at_least=2).probability * len(record)
     assert (abs(np.multiply(counted, len(record)) - expected) < 3.5 * expected**0.5).all()
-    given = found.given({"a": 7})
+    given = found.given({"a": 5})
     assert given["median"].tolist() == pytest.approx(
-        record[record.a > 7].median().tolist(), rel=0.05
+        record[record.a > 5].median().tolist(), rel=0.05
     )
 
 

@@ -1,5 +1,9 @@
 import io
 import json
+import signal
+import subprocess
+import sys
+import time
 
 import numpy as np
 import pandas as pd
@@ -109,3 +113,15 @@ def test_csv_is_the_summary_and_a_long_record_may_be_parquet(cli, storms, tmp_pa
     assert printed.quantity.tolist() == expected.quantity.tolist()
     np.testing.assert_allclose(printed[["value", "upper"]], expected[["value", "upper"]])
     assert pd.read_parquet(tmp_path / "s.parquet").shape == (700, 1)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_an_interrupted_simulation_leaves_no_file(storms, tmp_path):
+    command = ["-m", "stdfsim", "estimate", "storms.csv", "--simulate", "4e8", "--out", "long.csv"]
+    with subprocess.Popen([sys.executable, *command], cwd=tmp_path) as process:
+        while process.poll() is None and not any(p.stat().st_size for p in tmp_path.glob(".long*")):
+            time.sleep(0.05)
+        process.send_signal(signal.SIGINT)
+    assert process.returncode == 130
+    assert not list(tmp_path.glob("*long*"))

@@ -16,7 +16,8 @@ _COLOURS = [COLOURS[name] for name in ("ring_agg", "auto", "ring_aggc", "tilde_a
 def draw_curves(axes: Axes, fitted: FittedRecord, curves: Sequence[ReturnCurve]) -> None:
     values = fitted.table.values
     # The thinning sets in gradually, as a sudden one would draw an edge that the data lack.
-    kept = np.maximum(EXTREMES / fitted.sample.ranks.min(axis=0), MOST_DOTS / fitted.n)
+    ranks = 1 + (-values).argsort(axis=0).argsort(axis=0).min(axis=1)
+    kept = np.maximum(EXTREMES / ranks, MOST_DOTS / fitted.n)
     rows = np.random.default_rng(0).random(fitted.n) < kept
     scatter(axes, *(values[rows] * fitted.table.signs).T)
     for i, curve in enumerate(sorted(curves, key=lambda curve: curve.period)):

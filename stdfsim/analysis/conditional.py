@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdfsim.analysis.exceedance import MarginalEvent, about_levels, marginal_event
+from stdfsim.analysis.diagnostics import about_levels
+from stdfsim.analysis.event import MarginalEvent, marginal_event
 from stdfsim.analysis.fitted_column import Quantity
 from stdfsim.analysis.fitted_record import FittedRecord
 from stdfsim.errors import InputError, listed

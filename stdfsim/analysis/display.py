@@ -8,7 +8,8 @@ from stdfsim.analysis.answer import Answer
 from stdfsim.analysis.conditional import Conditional
 from stdfsim.analysis.dependence import AtPoint, Dependence
 from stdfsim.analysis.estimate import Estimate
-from stdfsim.analysis.exceedance import Event, Exceedance
+from stdfsim.analysis.event import Event
+from stdfsim.analysis.exceedance import Exceedance
 from stdfsim.analysis.fitted_column import FittedColumn
 from stdfsim.analysis.fitted_record import FittedRecord
 from stdfsim.analysis.return_curve import ReturnCurve
@@ -169,8 +170,10 @@ def _given(found: Conditional) -> TextTable:
 
 def _tail_notes(answer: Answer) -> Iterator[str]:
     fitted, columns = answer.fitted, []
-    if answer.return_levels or answer.curves or answer.given:
-        columns = [fitted.column(j) for j in range(fitted.d)]
+    if answer.return_levels:
+        columns = fitted.columns()
+    elif answer.curves or answer.given:
+        columns = [fitted.in_common(j) for j in range(fitted.d)]
     elif answer.exceedance and not answer.exceedance.counted:
         columns = [margin.column for margin in answer.exceedance.margins]
     if columns:

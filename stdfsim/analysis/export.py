@@ -15,12 +15,12 @@ from stdfsim.analysis import frames
 from stdfsim.analysis.answer import Answer
 from stdfsim.analysis.dependence import AtPoint
 from stdfsim.analysis.estimate import Estimate
-from stdfsim.analysis.exceedance import Event, Exceedance, MarginalEvent
+from stdfsim.analysis.event import Event, MarginalEvent
+from stdfsim.analysis.exceedance import Exceedance
+from stdfsim.analysis.frames import Row
 from stdfsim.analysis.return_curve import ReturnCurve
 from stdfsim.analysis.sentence import sentence
 from stdfsim.output.escaping import spreadsheet_text, terminal_text
-
-Row = dict[str, Any]
 
 _FIELDS = ["quantity", "columns", "estimator", "x", "k", "value", "lower", "upper"]
 _UNITS = {"rows": "observations", "clusters": "storms"}  # as they were released

@@ -15,7 +15,7 @@ from stdfsim.errors import InputError, listed
 from stdfsim.estimators import Estimator
 from stdfsim.inference.margins.distribution import Margin
 from stdfsim.inference.serial import Blocks, blocks_of
-from stdfsim.output.progress import notice
+from stdfsim.output.progress import notice, progress
 from stdfsim.settings import SettingsError, shown
 from stdfsim.spelling import option
 
@@ -80,7 +80,16 @@ class FittedRecord:
                 self._columns[j] = self._fit_column(j)
         return self._columns[j]
 
-    def rate(self, j: int) -> float:
+    def columns(self, which: Sequence[int] | None = None) -> list[FittedColumn]:
+        """By default all of them."""
+        which, found = which or range(self.d), []
+        with progress("Fitting tails") as advance:
+            for j in which:
+                found.append(self.column(j))
+                advance(len(found), len(which))
+        return found
+
+    def _rate(self, j: int) -> float:
         """The rows of a column's own record for each common row, over the same time."""
         column = self.column(j)
         return column.own_rows * (column.per_year or 1) / (self.per_year or 1)
@@ -90,7 +99,7 @@ class FittedRecord:
 
         Its own record gives that best, unless those rows are only a part of each year.
         """
-        if self.rate(j) < _UNLIKE:
+        if self._rate(j) < _UNLIKE:
             return self.column(j)
         if j not in self._in_common:
             with about(f"column {shown(self.names[j])}"):
@@ -100,13 +109,13 @@ class FittedRecord:
 
     def upper_tails(self) -> list[Any]:
         """Each column with its `level` as that of an upper tail, which the mathematics expects."""
-        columns = [replace(self.in_common(j), sign=1) for j in range(self.d)]
+        columns = [replace(self.in_common(j), sign=1) for j, _ in enumerate(self.columns())]
         if self.timeline.clusters:
             return list(map(WithCommonBody, columns, self.table.values.T))
         return columns
 
     def joint_warnings(self, columns: Sequence[int]) -> Iterator[str]:
-        if more := [shown(self.names[j]) for j in columns if self.rate(j) >= _UNLIKE]:
+        if more := [shown(self.names[j]) for j in columns if self._rate(j) >= _UNLIKE]:
             yield (
                 f"the {self.unit} that all columns share are only a part of each year's record of "
                 f"{listed(more)}, such as a season or every seventh day; what is said of columns "
@@ -115,7 +124,7 @@ class FittedRecord:
 
     def model_warnings(self) -> list[str]:
         """Of an answer that rests on all columns together."""
-        columns = range(self.d)
+        columns = range(len(self.columns()))
         return [*self.joint_warnings(columns), *tail_warnings(map(self.in_common, columns))]
 
     def period(self, length: float) -> str:

@@ -9,7 +9,8 @@ import pandas as pd
 from stdfsim.analysis.conditional import Conditional
 from stdfsim.analysis.dependence import Dependence
 from stdfsim.analysis.estimate import Estimate
-from stdfsim.analysis.exceedance import Event, Exceedance
+from stdfsim.analysis.event import Event
+from stdfsim.analysis.exceedance import Exceedance
 from stdfsim.analysis.fitted_record import FittedRecord
 from stdfsim.analysis.return_curve import ReturnCurve
 from stdfsim.analysis.return_levels import ReturnLevels

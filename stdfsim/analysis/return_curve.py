@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stdfsim.analysis.diagnostics import FAR_BEYOND
 from stdfsim.analysis.estimate import Estimate
-from stdfsim.analysis.exceedance import FAR_BEYOND
 from stdfsim.analysis.fitted_column import FittedColumn, Quantity
 from stdfsim.analysis.fitted_record import FittedRecord
 from stdfsim.analysis.joint_events import pair_ends

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from stdfsim.analysis.diagnostics import FAR_BEYOND, about_upper_ends
 from stdfsim.analysis.estimate import Estimate
-from stdfsim.analysis.exceedance import FAR_BEYOND, about_upper_ends
 from stdfsim.analysis.fitted_column import FittedColumn, Quantity, tail_warnings
 from stdfsim.analysis.fitted_record import FittedRecord
 from stdfsim.errors import listed
@@ -23,7 +23,7 @@ class ReturnLevels(NamedTuple):
 
 
 def return_levels(fitted: FittedRecord, periods: Sequence[Quantity]) -> ReturnLevels:
-    columns = [fitted.column(j) for j in range(fitted.d)]
+    columns = fitted.columns()
     levels = [
         ReturnLevel(column, period.number, column.return_level(period, fitted.confidence))
         for column in columns

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 
-from stdfsim.analysis.exceedance import FAR_BEYOND
+from stdfsim.analysis.diagnostics import FAR_BEYOND
 from stdfsim.analysis.fitted_column import Quantity
 from stdfsim.analysis.fitted_record import FittedRecord
 from stdfsim.arrays import Floats

@@ -103,6 +103,7 @@ def test_every_door_gives_the_same_numbers_and_warnings(cli, tmp_path):
     np.testing.assert_allclose(written, fit.simulate(years=20, rng=7), rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_csv_is_the_summary_and_a_long_record_may_be_parquet(cli, storms, tmp_path):
     np.savetxt(tmp_path / "one.txt", storms[0][:, 0])
     done = cli("estimate", "one.txt", "--format", "csv", "--simulate", "700", "--out", "s.parquet")

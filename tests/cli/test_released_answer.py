@@ -24,6 +24,7 @@ def assert_holds(new, old, free=FREE):
         assert new == (pytest.approx(old, rel=1e-5) if isinstance(old, float) else old)
 
 
+@pytest.mark.slow
 def test_json(cli):
     done = cli("estimate", RELEASED / "sample.csv", *ARGUMENTS, "--format", "json")
     new, old = json.loads(done.stdout), json.loads((RELEASED / "estimate.json").read_text())

@@ -51,7 +51,7 @@ def draw(
                 period.rows(fitted.per_year)
             chosen = chosen or list(range(fitted.d))
             figure = draw_margins(fitted, chosen, period.number)
-            return figure, list(tail_warnings(map(fitted.column, chosen)))
+            return figure, list(tail_warnings(fitted.columns(chosen)))
         if kind == "return_curves":
             figure = Picture(figsize=(7.2, 5.6))
             draw_curves(figure.add_subplot(), fitted, curves)
@@ -81,7 +81,7 @@ def write(answer: Answer, kind: Any, path: Path) -> list[str]:
                 pdf.savefig(draw(answer, "margins", name, None, "all")[0])
                 advance(done, fitted.d)
     path.write_bytes(content.getvalue())
-    return list(tail_warnings(map(fitted.column, range(fitted.d))))
+    return list(tail_warnings(fitted.columns()))
 
 
 def _kind(answer: Answer, given: Any) -> str:

@@ -40,8 +40,10 @@ def draw_curves(axes: Axes, fitted: FittedRecord, curves: Sequence[ReturnCurve])
             *curve.levels[curve.design], "D", color=colour, markeredgecolor="white", markersize=8
         )
     axes.plot([], [], "D", color="0.35", label="most likely design event")
+    if not rows.all():
+        axes.plot([], [], ".", color="0.35", label="data, thinned but for the extremes")
     title = "Both levels exceeded" if curves[0].event == "all" else "At least one level exceeded"
     label(axes, f"{title} once in a period", name_of(fitted, 0), name_of(fitted, 1))
     low, high = axes.get_ylim()
-    axes.set_ylim(low, high + (high - low) * (0.08 + 0.07 * len(curves)))  # room for the legend
+    axes.set_ylim(low, high + (high - low) * (0.12 + 0.07 * len(curves)))  # room for the legend
     axes.legend(loc="upper center", fontsize=8)

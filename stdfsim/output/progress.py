@@ -23,7 +23,8 @@ def progress(work: str) -> Iterator[Callable[[int, int], None]]:
 
     Anything else gets a line at each quarter.
     """
-    start, quarters = time.monotonic(), set()
+    start = time.monotonic()
+    quarters: set[int] = set()
     bar = Progress(console=Console(stderr=True), transient=True)
     task = bar.add_task(work)
     with ExitStack() as shown:

@@ -68,6 +68,21 @@ def _cycles(n: int, rng: np.random.Generator, s: float, period: float) -> Floats
     )
 
 
+def _smoothed(n: int, rng: np.random.Generator, s: float, cycle: float) -> Floats:
+    """Autoregressive, with a daily cycle that peaks three hours later in the second column."""
+    daily = np.cos(2 * np.pi * (np.arange(n)[:, None] - [0, 3]) / 24)
+    return lfilter([1], [1, -0.85], _pair(n, rng, s), axis=0) + cycle * daily
+
+
+def _rare_events(n: int, rng: np.random.Generator, s: float) -> Floats:
+    """About one in six days, over a calm background."""
+    peaks = (_pair(n, rng, s) - 5).clip(0)
+    shape = np.exp(-np.abs(np.arange(-60, 61)) / 10)
+    return (
+        np.column_stack([np.convolve(p, shape, "same") for p in peaks.T]) + rng.random((n, 2)) / 9
+    )
+
+
 # For the test of lags: the step of the rows, a lag in rows, and a sampler that takes s.
 RECORDS: dict[str, tuple[str, int, Callable[..., Floats]]] = {
     "independent days": ("D", 2, _pair),
@@ -76,6 +91,9 @@ RECORDS: dict[str, tuple[str, int, Callable[..., Floats]]] = {
     "events of 25 hours": ("h", 5, partial(_events, lengths=(25, 25))),
     "events of 13 and 49 hours": ("h", 8, partial(_events, lengths=(13, 49))),
     "recessions": ("D", 3, _recessions),
+    "rare events of 2 days": ("h", 5, _rare_events),
+    "autoregressive": ("h", 5, partial(_smoothed, cycle=0)),
+    "autoregressive, a daily cycle": ("h", 7, partial(_smoothed, cycle=3)),
     "a season": ("D", 2, partial(_cycles, period=365.25)),
     "a daily cycle": ("h", 7, partial(_cycles, period=24)),
 }

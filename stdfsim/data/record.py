@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from stdfsim.arrays import Ints
 from stdfsim.data.series.aligning import aligned, finer_readings, lags_of
+from stdfsim.data.series.cadence import main_cadence
 from stdfsim.data.series.clock import Clock
 from stdfsim.data.series.dates import written
 from stdfsim.data.series.diagnostics import diagnostics
@@ -17,13 +18,7 @@ from stdfsim.data.series.lags import misalignment
 from stdfsim.data.series.options import RecordOptions
 from stdfsim.data.series.ordering import Series, in_order, looks_sorted
 from stdfsim.data.series.pivoting import pivoted
-from stdfsim.data.series.preparing import (
-    clusters_of,
-    describe_order,
-    doubt_of_years,
-    prepared,
-    years_of,
-)
+from stdfsim.data.series.preparing import clusters_of, describe_order, prepared, years_of
 from stdfsim.data.series.splitting import series_of
 from stdfsim.data.series.timeline import Timeline
 from stdfsim.data.sources import Source, is_dated, open_sources
@@ -40,15 +35,12 @@ __all__ = ["Record", "Source", "is_dated", "read_record", "record_of"]
 class Record:
     table: Table
     timeline: Timeline
+    series: Series | None = field(default=None, repr=False)  # the rows before declustering
     _alone: Callable[[int], "Record"] | None = field(default=None, repr=False, compare=False)
 
     def alone(self, j: int) -> "Record":
         """Column j on its own whole record, with its own clusters and years, and no notes."""
-        if self._alone:
-            return self._alone(j)
-        table, own = self.table, slice(j, j + 1)
-        one = replace(table, columns=table.columns[own], positions=table.positions[own])
-        return Record(replace(one, values=table.values[:, own]), self.timeline)
+        return self._alone(j) if self._alone else self
 
     @property
     def exposure(self) -> float:
@@ -88,23 +80,21 @@ def record_of(
         columns, own = pivoted(bodies, clocks, options, fewest_columns)
     else:
         columns, own = read_columns(bodies, options, fewest_columns), list(clocks)
-    # A file takes part in a join even if none of its columns is used.
-    unused = [
-        clock
-        for at, (body, clock) in enumerate(zip(bodies, clocks, strict=True))
-        if at not in columns.bodies and clock.source == body.source
-        if len(columns.names) > 1 and not (options.pivot or options.resample or options.lag)
-    ]
     bodies.clear()
     pa.default_memory_pool().release_unused()  # or Arrow keeps what the cells took
 
     columns, own = aligned(columns, own, options)
-    record = _record(columns, [*own, *unused], options, reorder, as_series, MIN_ROWS)
-    return replace(record, _alone=cache(partial(_alone, columns, own, options, reorder)))
+    record = _record(columns, own, options, reorder, as_series, MIN_ROWS)
+    return replace(record, _alone=cache(partial(_alone, columns, own, options, reorder, record)))
 
 
 def _alone(
-    columns: Columns, clocks: Sequence[Clock], options: RecordOptions, reorder: bool, j: int
+    columns: Columns,
+    clocks: Sequence[Clock],
+    options: RecordOptions,
+    reorder: bool,
+    joint: Record,
+    j: int,
 ) -> Record:
     one = replace(
         columns,
@@ -113,6 +103,11 @@ def _alone(
         positions=(columns.positions[j],),
         lower=tuple(name for name in columns.lower if name == columns.names[j]),
     )
+    if options.per_year and joint.series and joint.series.dated:
+        # That is of the joint rows, and this column may be read more often.
+        own = clocks[j].times[~np.isnan(columns.values[j])]
+        if (coarse := main_cadence(joint.series.clock)) and (fine := main_cadence(own)):
+            options = options.model_copy(update={"per_year": options.per_year * coarse / fine})
     # The joint record had enough clusters, so a column's own are not refused for a few less.
     record = _record(one, [clocks[j]], options, reorder, as_series=False, fewest_rows=2)
     return replace(record, table=replace(record.table, notices=(), warnings=()))
@@ -127,7 +122,7 @@ def _table(columns: Columns, clocks: Sequence[Clock]) -> tuple[Table, Ints, Cloc
         clock, where = join(distinct, notices)
         own = [where[distinct.index(each)] for each in clocks]
         rows = [numbers[at] for numbers, at in zip(rows, own, strict=True)]
-        values = tuple(column[at] for column, at in zip(columns.values, own, strict=False))
+        values = tuple(column[at] for column, at in zip(columns.values, own, strict=True))
         lined_up = replace(lined_up, values=values)
     clock = clock.by_day()
     when = (lambda row: written(float(clock.times[row]))) if clock.dated else None
@@ -160,13 +155,11 @@ def _record(
         used = replace(series.take(clusters.peaks), values=clusters.values) if clusters else series
         if options.needs_order:
             check_varying(used.values, table.columns, columns.fewest)
-    years = years_of(complete, series, clusters, options, of_order)
+    years = years_of(complete, series, clusters, clock.times, options, of_order)
 
     several = len(table.columns) > 1
     if several and clock.dated:
         notices.warn(*finer_readings(columns, clocks, complete.clock))
-    if years and not options.per_year:
-        of_order.warn(*doubt_of_years(complete.clock, clock.times, years))
     if several and _may_be_copies(used):
         notices.warn(*suspected_copies(used.values))
     if as_series and (ordered or not looks_sorted(used.values * table.signs)):
@@ -178,10 +171,10 @@ def _record(
     if reorder or options.needs_order or options.time or options.dates:
         table = replace(table, values=used.values)
     table = replace(table, notices=tuple(notices), warnings=tuple(notices.warnings))
-    return Record(table, Timeline(series if ordered else None, clusters, years))
+    return Record(table, Timeline(series if ordered else None, clusters, years), series)
 
 
 def _may_be_copies(series: Series) -> bool:
-    """Equal rows of different dates are none, unless they come in runs, as filled-in ones do."""
+    """Equal rows of different dates are none, unless they are neighbours, as filled-in ones do."""
     repeated = (series.values[1:] == series.values[:-1]).all(axis=1) | (np.diff(series.clock) == 0)
     return not series.dated or bool(repeated.mean() > 0.04)

@@ -48,10 +48,10 @@ def open_sources(source: Source | None, dataset: str | None, options: TableOptio
     sources: list[Any] = [] if source is None else [source]
     if isinstance(source, list | tuple) and all(isinstance(s, _WHOLE_TABLES) for s in source):
         sources = list(source)
+    if not isinstance(dataset, str | None):
+        raise InputError(f"{option('dataset')} takes a name such as 'texmex/wavesurge'")
     check_source(bool(sources), dataset, options)
     if dataset:
-        if not isinstance(dataset, str):
-            raise InputError(f"{option('dataset')} takes a name such as 'texmex/wavesurge'")
         return [open_dataset(dataset)]
     if not any(isinstance(each, str | os.PathLike) for each in sources):
         _refuse_file_options(options, "data in memory")

@@ -79,6 +79,7 @@ def test_arrays_and_series():
         (pd.DataFrame(), {}, "empty"),
         ((), {}, "either a file or --dataset"),
         (VALUES, {"dataset": "texmex/rain"}, "either a file or --dataset"),
+        (VALUES, {"dataset": VALUES}, "takes a name"),
         (VALUES, {"sheet": 1}, "--sheet is for a file"),
         ((), {"dataset": "texmex/rain", "decimal": "comma"}, "--decimal is for a file"),
     ],
@@ -115,3 +116,9 @@ def test_a_column_alone_is_as_if_read_alone(options, apart):
 
 def test_without_years_the_exposure_counts_rows():
     assert read_record(VALUES, None, RecordOptions(decluster=5)).exposure == 1500
+
+
+def test_the_rows_in_a_year_are_those_of_the_join():
+    a, b = (pd.Series(column, DAYS) for column in VALUES.T)
+    record = read_record([a, b[::7]], None, RecordOptions(per_year=365.25 / 7))
+    assert [record.alone(j).exposure for j in (0, 1)] == pytest.approx([1500 / 365.25] * 2, 0.01)

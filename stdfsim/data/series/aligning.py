@@ -72,7 +72,7 @@ def lags_of(columns: Columns, options: RecordOptions) -> dict[int, Gap]:
 def finer_readings(columns: Columns, clocks: Sequence[Clock], kept: Floats) -> Iterator[str]:
     """A warning where a column is read more often than at the times `kept`."""
     steps = {}
-    for name, values, clock in zip(columns.names, columns.values, clocks, strict=False):
+    for name, values, clock in zip(columns.names, columns.values, clocks, strict=True):
         times = clock.times[
             ~np.isnan(values) & (clock.times >= kept[0]) & (clock.times <= kept[-1])
         ]

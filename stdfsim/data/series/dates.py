@@ -6,6 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
@@ -220,8 +221,6 @@ def _read_days(text: pa.Array) -> Dates:
 
 
 def _by_layouts(words: NDArray[np.object_], layouts: str) -> Floats:
-    import pandas as pd
-
     seconds = np.full(len(words), np.nan)
     for layout in layouts.split():
         left = np.flatnonzero(np.isnan(seconds))

@@ -1,4 +1,4 @@
-"""Extremes that come in runs: how long the runs are, and one row for each."""
+"""Clusters of extremes: how long they are, and one row for each."""
 
 from dataclasses import dataclass
 from math import ceil
@@ -94,7 +94,7 @@ def find_clusters(series: Series, gap: Gap) -> Clusters:
 
 
 def _scores(values: Floats) -> Ints:
-    """For each row, the most values that it passes in any one column."""
+    """For each row, the most values that it exceeds in any one column."""
     scores = np.zeros(len(values), np.int64)
     for column in values.T:
         _, which, counts = np.unique(column, return_inverse=True, return_counts=True)

@@ -1,4 +1,4 @@
-"""Signs that rows are no sample: wandering levels, a trend, a season, extremes in runs.
+"""Signs that rows are no sample: wandering levels, a trend, a season, clusters of extremes.
 
 Each must be both large and unlikely among independent rows. The tests' levels add up to under
 5%, and are shared out among the columns.
@@ -71,7 +71,7 @@ def diagnostics(
         )
     if indices and not drifting:
         figure = f"(extremal index {min(indices.values()):.2f})"
-        start = f"the extremes of {_listed(list(indices))} come in runs {figure}"
+        start = f"the extremes of {_listed(list(indices))} come in clusters {figure}"
         if options.decluster:
             yield f"{start}, even from cluster to cluster; try a longer {option('decluster')}"
         else:
@@ -152,13 +152,13 @@ def _drifts(grades: Floats, d: int) -> bool:
     # A random walk leaves more than this between 16 blocks 99 times in 100.
     if share > 0.55 and _p_value(share, count, n) < _WANDER_LEVEL / d:
         return True
-    # A trend is judged by the blocks' own scatter, so that runs of high values do not pass for one.
+    # A trend is judged by the blocks' own scatter, so that high spells do not pass for one.
     straight = np.corrcoef(means, np.arange(count))[0, 1] ** 2 if share > 0.03 else 0.0
     return share * straight > 0.03 and _p_value(straight, 2, count) < _TREND_LEVEL / d
 
 
 def _index_if_clustered(column: Floats, segments: Ints, d: int) -> float | None:
-    """The extremal index, if extremes follow one another more often than by chance."""
+    """The extremal index, if extremes follow one another more often than independent ones."""
     extremes = extreme(column)
     waits, share = np.diff(np.flatnonzero(extremes)), extremes.mean()
     # One event puts them side by side. A spell of high volatility only puts them near each other.

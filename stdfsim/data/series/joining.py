@@ -14,6 +14,7 @@ from stdfsim.data.series.options import DAY, Step
 from stdfsim.data.series.ordering import usual_step
 from stdfsim.data.tables.cells import Notices
 from stdfsim.data.tables.limits import MIN_ROWS
+from stdfsim.data.tables.options import WAY_OUT
 from stdfsim.errors import InputError
 from stdfsim.spelling import option
 
@@ -35,10 +36,14 @@ def join(clocks: Sequence[Clock], notices: Notices) -> tuple[Clock, list[Ints]]:
             f"{clock.source} runs from {show(times[0])} to {show(times[-1])}"
             for clock, (times, _) in zip(clocks, firsts, strict=True)
         ]
-        overlap = min(times[-1] for times, _ in firsts) - max(times[0] for times, _ in firsts)
         step = max(main_cadence(times) or np.inf for times, _ in firsts)
-        if dated and overlap >= MIN_ROWS * step:
+        if dated and len(_common([np.unique(times // step) for times, _ in firsts])) >= MIN_ROWS:
             spans.append(f"{option('resample', str(Step.nearest(step)))} brings them to one step")
+        else:
+            spans.append(
+                "files are read as one record only if they have the same columns and do not "
+                f"overlap; to chain others, {WAY_OUT}"
+            )
         raise InputError(
             f"the series have {len(common)} times in common, and at least {MIN_ROWS} are needed: "
             + "; ".join(dict.fromkeys(spans))

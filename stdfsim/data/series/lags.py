@@ -14,7 +14,7 @@ from stdfsim.settings import shown
 from stdfsim.spelling import option
 
 # Of one-sided tests that must all reject, which is far rarer. Both are shared out among the pairs.
-_LEVEL_AGAINST_NO_LAG, _LEVEL_AGAINST_CHANCE = 0.01, 0.06
+_LEVEL_AGAINST_NO_LAG, _LEVEL_AGAINST_FAR_LAGS = 0.01, 0.06
 _GAIN = 0.05  # the least rise of the agreement that is worth a warning
 _FEWEST_BLOCKS = 6
 _MOST_PAIRS, _MOST_LAGS, _MOST_EXTREMES = 300, 1560, 10_000
@@ -100,7 +100,7 @@ def _best_lags(values: Floats, places: Ints, reach: int, far: int) -> dict[int, 
 
 
 def _best_lag(a: Floats, b: Floats, reach: int, far: int, pairs: int) -> tuple[float, int]:
-    """The agreement of two columns' scores and the lag at which they have it. 0 if it is chance."""
+    """The agreement of two columns' scores and its lag, or 0 if it is not significant."""
     rows = np.flatnonzero(a)
     if not len(rows) or not b.any():
         return 0.0, 0
@@ -109,8 +109,9 @@ def _best_lag(a: Floats, b: Floats, reach: int, far: int, pairs: int) -> tuple[f
     agreement = np.array([np.minimum(own, b[rows + lag]).sum() for lag in lags]) / own.sum()
     best = int(lags[agreement.argmax()])
     # One event has many extreme rows, so it is blocks that count as evidence, and not rows.
-    run = max(np.count_nonzero(x) / np.count_nonzero((x[1:] > 0) & (x[:-1] == 0)) for x in (a, b))
-    blocks = np.append(0, (np.diff(rows) > max(run / 3, 1)).cumsum())
+    length = max(np.count_nonzero(x) / np.count_nonzero(np.diff(x > 0)) * 2 for x in (a, b))
+    blocks = np.unique(rows // (2 * length), return_inverse=True)[1]
+    tried = max(len(lags) / length, 1)  # Lags within a cluster's length agree alike.
 
     def exceeds(lag: int, other: int, level: float) -> bool:
         at_lag, at_other = (np.minimum(own, b[rows + each]) for each in (lag, other))
@@ -120,8 +121,13 @@ def _best_lag(a: Floats, b: Floats, reach: int, far: int, pairs: int) -> tuple[f
         t = gains.mean() / max(gains.std(), 1e-9) * np.sqrt(len(gains) - 1)
         return bool(stdtr(len(gains) - 1, -t) < level / pairs)
 
-    for lag in (best, 0) if exceeds(best, 0, _LEVEL_AGAINST_NO_LAG) else (0,):
-        # A daily or weekly cycle that peaks later in one column agrees as well weeks apart.
-        if all(exceeds(lag, lag + by, _LEVEL_AGAINST_CHANCE / len(lags)) for by in (-far, far)):
+    # A daily or weekly cycle that peaks later in one column agrees as well weeks apart.
+    def beyond_cycles(lag: int) -> float:
+        before, at, after = (np.minimum(own, b[rows + lag + by]).sum() for by in (-far, 0, far))
+        return float(at - (before + after) / 2)
+
+    late = exceeds(best, 0, _LEVEL_AGAINST_NO_LAG) and beyond_cycles(best) > beyond_cycles(0)
+    for lag in (best, 0) if late else (0,):
+        if all(exceeds(lag, lag + by, _LEVEL_AGAINST_FAR_LAGS / tried) for by in (-far, far)):
             return float(agreement[reach + lag]), lag
     return 0.0, 0

@@ -11,7 +11,6 @@ _SPREADSHEET_ZERO = 25_569  # 1970 in the days that spreadsheets count
 
 def from_numbers(values: Floats, named: bool, timely: bool) -> Floats | None:
     """Seconds since 1970, or None. The column's name says date (`named`), or time (`timely`)."""
-    values = np.where(np.isfinite(values), values, np.nan)
     known = values[np.isfinite(values)]
     low, high = np.quantile(known, [0.02, 0.98], method="nearest")
     steps, whole = np.diff(known), bool((known % 1 == 0).all())

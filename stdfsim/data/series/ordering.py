@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from stdfsim.arrays import Floats, Ints, Mask
+from stdfsim.data.series.cadence import cadences
 
 _SORTED = 0.98
 
@@ -14,10 +15,10 @@ _SORTED = 0.98
 class Series:
     values: Floats
     clock: Floats  # seconds since 1970 if `dated`, else a count
-    places: Ints  # among all the rows of the file in time order, complete or not
+    places: Ints  # among the rows in time order, complete or not, but for those of a finer cadence
     dated: bool
     longest_step: float  # A longer one is a gap.
-    days: Floats | None = None  # as written, of all rows by their `places`, if not those of UTC
+    days: Floats | None = None  # as written, if not those of UTC
 
     @cached_property
     def segments(self) -> Ints:
@@ -27,12 +28,12 @@ class Series:
     @property
     def calendar(self) -> Floats:
         """Times that lie in each row's day as it is written."""
-        return self.clock if self.days is None else self.days[self.places]
+        return self.clock if self.days is None else self.days
 
     def take(self, rows: Ints | Mask) -> "Series":
-        return replace(
-            self, values=self.values[rows], clock=self.clock[rows], places=self.places[rows]
-        )
+        days = None if self.days is None else self.days[rows]
+        values, clock, places = self.values[rows], self.clock[rows], self.places[rows]
+        return replace(self, values=values, clock=clock, places=places, days=days)
 
 
 def starts(breaks: Mask) -> Ints:
@@ -58,7 +59,21 @@ def in_order(
         same_time = np.diff(clock) == 0
         if same_time.sum() >= 10 and looks_sorted(values, same_time):
             values = values[np.lexsort((np.random.default_rng(0).random(len(clock)), clock))]
+    days = None if days is None else days[places]
+    if dated and np.ptp(places) >= len(places):
+        places = _at_own_cadence(places, clock)
     return Series(values, clock, places, dated, longest_step(clock), days)
+
+
+def _at_own_cadence(places: Ints, clock: Floats) -> Ints:
+    """The rows of a column that is read more often are no missing values of the others."""
+    steps, skips = np.diff(clock), np.diff(places)
+    cadence = cadences(steps[steps > 0])
+    if np.isfinite(cadence).any():
+        skips = np.ceil(skips / np.quantile(skips, 0.1, method="lower")).astype(np.int64)
+        most = np.round(steps[steps > 0] / cadence).clip(1)
+        skips[steps > 0] = np.fmin(skips[steps > 0], most)
+    return np.append(0, skips.cumsum())
 
 
 def looks_sorted(values: Floats, among: Mask | slice = slice(None)) -> bool:
@@ -74,10 +89,9 @@ def looks_sorted(values: Floats, among: Mask | slice = slice(None)) -> bool:
 
 
 def stacked(clock: Floats) -> int:
-    """How many rows share each time, if that is the same nearly throughout, and else 1."""
+    """How many rows share a time, if that varies far less than counts of events do, and else 1."""
     counts = np.diff(starts(np.diff(clock) > 0), append=len(clock))
-    usual = int(np.median(counts))
-    return usual if (counts == usual).mean() >= 0.9 else 1
+    return int(np.median(counts)) if counts.var() < (counts.mean() - 1) / 2 else 1
 
 
 def usual_step(clock: Floats) -> float:

@@ -1,12 +1,11 @@
 """From complete rows in time order to a sample: transforms, months, clusters and years."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from stdfsim.arrays import Floats
-from stdfsim.data.series.cadence import cadences, main_cadence
+from stdfsim.data.series.cadence import cadences
 from stdfsim.data.series.clock import Clock
 from stdfsim.data.series.declustering import (
     Clusters,
@@ -15,7 +14,7 @@ from stdfsim.data.series.declustering import (
     find_clusters,
     suggested_gap,
 )
-from stdfsim.data.series.options import DAY, YEAR, RecordOptions, Step, parse_gap
+from stdfsim.data.series.options import DAY, RecordOptions, parse_gap
 from stdfsim.data.series.ordering import Series, stacked, usual_step
 from stdfsim.data.series.transforms import transformed
 from stdfsim.data.series.years import in_months, share_of_year, years_observed
@@ -69,10 +68,11 @@ def years_of(
     complete: Series,
     used: Series,
     clusters: Clusters | None,
+    every: Floats,
     options: RecordOptions,
     notices: Notices,
 ) -> float | None:
-    """`used` are the `complete` rows that are left by the transform and the months."""
+    """`used` are the `complete` rows that the transform and the months leave, of `every` time."""
     if options.per_year:
         rows = clusters.rows_spanned if clusters else len(used.values)
         return rows / (options.per_year * share_of_year(options.months))
@@ -81,7 +81,7 @@ def years_of(
     bridged = 0.0
     if clusters:
         bridged = clusters.gap.size * (usual_step(used.clock) if clusters.gap.in_rows else 1)
-    years = years_observed(complete.clock, options.months, bridged, notices)
+    years = years_observed(complete.clock, options.months, bridged, every, notices)
     if options.transform not in (None, "anomalies"):  # A change needs the row before it.
         weights = np.append(cadences(np.diff(complete.clock).clip(1e-3)), np.nan)
         weights = np.nan_to_num(weights, nan=usual_step(complete.clock))
@@ -91,28 +91,6 @@ def years_of(
             kept |= np.append(False, np.diff(complete.clock) < bridged) & wanted
         years *= weights[kept].sum() / weights[wanted].sum()
     return years or None
-
-
-def doubt_of_years(complete: Floats, every: Floats, years: float) -> Iterator[str]:
-    """Times alone cannot tell a series with half of its rows missing from a dense list of events.
-
-    `every` has the times of the incomplete rows as well.
-    """
-    step, steps = main_cadence(complete[:100_000]), np.diff(complete)
-    if step is None and len(every) > 1.5 * len(complete) and (step := main_cadence(every)):
-        yield (
-            "the complete rows come at uneven times, so they are taken as a list of events and "
-            "the time between them as observed; if the other rows are missing measurements, give "
-            f"{option('per_year', round(len(every) / len(np.unique(every)) * YEAR / step, 2))}"
-        )
-    elif step and len(every) < 1.2 * len(complete):
-        span = (np.ptp(complete) + step) / YEAR
-        if years < 0.75 * span and (steps > 1.75 * step).sum() > max(20, 5 * min(span, 50)):
-            rate = float(f"{len(complete) / span:.4g}")
-            yield (
-                f"many steps of {Step.nearest(step)} have no row, and are taken as not observed; "
-                f"if rows are written only during events, give {option('per_year', rate)}"
-            )
 
 
 def describe_order(series: Series, clock: Clock, table: Table, notices: Notices) -> None:
@@ -127,7 +105,7 @@ def describe_order(series: Series, clock: Clock, table: Table, notices: Notices)
         if finely and (layers := stacked(np.sort(clock.times))) > 1:
             names = (n for n, why in table.left_out.items() if why in ("text", "identifiers"))
             notices.warn(
-                f"nearly every time comes {layers} times, and clusters and periods in years count "
+                f"most times come about {layers} times, and clusters and periods in years count "
                 f"all of those rows; if a column names several series, set them side by side with "
                 f"{option('pivot', next(names, None))}, or keep one with {option('where')}"
             )

@@ -130,7 +130,7 @@ def _are_own_dates(dates: Sequence[Floats], named_alike: bool) -> bool:
 
 
 def _chained(timed: Sequence[Timed], options: RecordOptions) -> Iterator[Timed]:
-    """Files with the same columns are one record if each begins where another has ended."""
+    """Files with the same columns are one record if their times do not overlap."""
     alike: dict[tuple[str, ...], list[Timed]] = {}
     for body, clock in timed:
         alike.setdefault(tuple(sorted(fold(c.name) for c in body.columns)), []).append(
@@ -140,10 +140,19 @@ def _chained(timed: Sequence[Timed], options: RecordOptions) -> Iterator[Timed]:
         ordered = sorted(group, key=lambda each: each[1].times.min())
         spans = [(clock.times.min(), clock.times.max()) for _, clock in ordered]
         follow = all(before[1] <= after[0] for before, after in pairwise(spans))
+        follow = follow or _take_turns([np.unique(clock.times) for _, clock in ordered])
         long = options.pivot and position(options.pivot, group[0][0]) is not None
         yield from (
             [_one_record(ordered, bool(long))] if len(group) > 1 and (follow or long) else group
         )
+
+
+def _take_turns(times: Sequence[Floats]) -> bool:
+    """Unlike two series that are read at other times of each day."""
+    merged = np.concatenate(times)
+    order = merged.argsort(kind="stable")
+    files = np.arange(len(times)).repeat([*map(len, times)])[order]
+    return bool(np.diff(merged[order]).all() and (np.diff(files) != 0).mean() < 0.05)
 
 
 def _one_record(timed: list[Timed], long: bool) -> Timed:

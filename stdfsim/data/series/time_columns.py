@@ -24,13 +24,15 @@ from stdfsim.data.series.options import DAY, MONTHS, YEAR
 from stdfsim.data.series.zones import ABBREVIATION, Zones
 from stdfsim.data.tables.cells import Cells, Column
 from stdfsim.data.tables.numbers import read_numbers
-from stdfsim.data.tables.roles import name_words
+from stdfsim.data.tables.roles import ENDS_IN_DATE, name_words
 from stdfsim.errors import InputError
 from stdfsim.settings import shown
 from stdfsim.spelling import option
 
-_DATE_NAME = re.compile(r"(.* )?(date|datum|fecha|datetime|timestamp)( .*)?|y{4} ?mm ?(dd(hh)?)?")
+_DATE_NAME = re.compile(ENDS_IN_DATE + r"( .*)?|y{4} ?mm ?(dd(hh)?)?")
 _TIME_NAME = re.compile(r"(.* )?time( .*)?|day|month|period|epoch|zeit|tag")
+_PERIOD_NAME = re.compile(r"(iso |fiscal |water |year )?(year|quarter|week|month)")
+_YEAR_NAME = re.compile(r"(sim\w* |model |event )?(year|yr)( (id|no|number))?")
 _PARTS = {
     "year": "year|yr|yy|yyyy|jahr|ann[ée]e|año|jaar",
     "month": "month|mnth|mth|mon|mo|mm|monat|mois|mes|maand",
@@ -80,12 +82,13 @@ def find_zones(columns: Sequence[Column], found: TimeColumns) -> tuple[Zones | N
     if found.clock and found.clock.zones:
         return found.clock.zones, []
     for j, column in enumerate(columns):
-        beside = j == max(found.positions) + 1 and (
+        likely = j == max(found.positions) + 1 or "zone" in column.name.lower()
+        holds_zones = likely and (
             column.cells.take(np.arange(min(_SAMPLE, len(column.cells.text))))
             .matching(rf"^({ABBREVIATION}|(america|europe|asia|africa|australia|pacific)/\S+)$")
             .all()
         )
-        if beside or _ZONE_NAME.fullmatch(name_words(column.name)):
+        if holds_zones or _ZONE_NAME.fullmatch(name_words(column.name)):
             names, which = labels(column.cells)
             return Zones([name.lower() for name in names], which), [j]
     heading = " ".join(columns[j].name for j in found.positions)
@@ -123,14 +126,14 @@ def why_unread(columns: Sequence[Column]) -> str | None:
     for column in (column for column in columns if column.cells.filled().any()):
         name, cell = name_words(column.name), column.cells.take(_spread(column.cells)[:1])
         number = np.isfinite(_numbers(cell)[0])
-        if number and re.fullmatch(_PARTS["year"], name):
+        if number and (re.fullmatch(_PARTS["year"], name) or _YEAR_NAME.fullmatch(name)):
             cause = f"if these are years, say so with {option('time', column.name)}"
         elif number and (_DATE_NAME.fullmatch(name) or name == "time"):
             cause = (
                 "these numbers are no dates of a known kind; if they count the time, give "
                 f"{option('time', column.name)} and {option('per_year')}"
             )
-        elif not number and (_DATE_NAME.fullmatch(name) or _TIME_NAME.fullmatch(name)):
+        elif not number and any(n.fullmatch(name) for n in (_DATE_NAME, _TIME_NAME, _PERIOD_NAME)):
             kind = "a time with no date" if cell.matching(_CLOCK)[0] else "no known layout"
             cause = (
                 f"that is {kind}; write times as 2024-01-31 18:00, or date a DataFrame with pandas "
@@ -154,7 +157,8 @@ def _by_name(columns: dict[int, Column], wanted: bool) -> TimeColumns | None:
 def _by_values(columns: Sequence[Column]) -> TimeColumns | None:
     """Neighbours near the left edge that give each row a later date, whatever their names."""
     head = np.arange(min(len(columns[0].cells.text), 400))
-    whole = [not (_numbers(column.cells.take(head)) % 1).any() for column in columns[:8]]
+    firsts = (_numbers(column.cells.take(head)) for column in columns[:8])
+    whole = [(values == np.round(values)).all() for values in firsts]
     for first, roles in ((first, roles) for first in range(3) for roles in _IN_PLACE):
         if sum(whole[first : first + len(roles)]) < len(roles):
             continue
@@ -173,11 +177,10 @@ def _by_values(columns: Sequence[Column]) -> TimeColumns | None:
         else:
             numbers = {each.name: _numbers(each.cells) for each in renamed.values()}
             # Years with a rank or a group beside them must not pass for dates.
-            if re.fullmatch(r"[Vx]\d", columns[first].name):
-                sure = "day" in numbers or not _rising(numbers["year"])
-            else:
-                sure = "day" in numbers and np.nanmax(numbers["day"]) == 31
-            if sure:
+            # Nor must row numbers before a month and a day.
+            to_the_day = "day" in numbers and np.nanmax(numbers["day"]) == 31
+            unnamed = re.fullmatch(r"[Vx]\d", columns[first].name)
+            if (unnamed or to_the_day) and not _rising(numbers["year"]):
                 return found
     return None
 
@@ -237,7 +240,8 @@ def _named_parts(names: dict[int, str]) -> dict[str, int]:
 
 
 def _numbers(cells: Cells) -> Floats:
-    return read_numbers(cells, ()).values()
+    values = read_numbers(cells, ()).values()
+    return np.where(np.isinf(values), np.nan, values)
 
 
 def _dates(cells: Cells, name: str, named: bool) -> tuple[Dates, TimeOfDay | None]:
@@ -334,6 +338,9 @@ def _with_time_of_day(
 def _by_position(columns: dict[int, Column]) -> TimeColumns:
     """Columns whose names tell nothing: a count, a date and a time, or year, month, day, hour."""
     positions, cells = list(columns), [column.cells for column in columns.values()]
+    yearly = len(cells) == 1 and _YEAR_NAME.fullmatch(name_words(columns[positions[0]].name))
+    if yearly and (years := _from_parts(columns, {"year": positions[0]}, True)):
+        return years
     if len(cells) == 1 and _mostly_read(readings := {"": _numbers(cells[0])}):
         return TimeColumns(positions, readings, dated=False)
     days = ["year", "month", "day"] if (_numbers(cells[0]) < 3000).any() else ["date"]

@@ -1,21 +1,23 @@
 """The time observed: the calendar time that the complete rows stand for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from stdfsim.arrays import Floats, Ints, Mask
-from stdfsim.data.series.cadence import cadences
+from stdfsim.data.series.cadence import cadences, main_cadence
 from stdfsim.data.series.dates import month_numbers
-from stdfsim.data.series.options import DAY, WEEK, YEAR
+from stdfsim.data.series.options import DAY, WEEK, YEAR, Step
 from stdfsim.data.series.ordering import longest_step, starts, usual_step
 from stdfsim.data.tables.cells import Notices
+from stdfsim.spelling import option
 
 _FOUR_YEARS = np.arange(1461, dtype=np.float64)
 _LONG = 7  # times the cadence
 _HOLIDAYS = 0.075  # of the working days, at most
 _FEWEST_BURSTS = 10
+_STEADY = 0.7  # of the steps; four in five between working days are one day long
 
 
 class _Steps(NamedTuple):
@@ -24,6 +26,7 @@ class _Steps(NamedTuple):
     observed: Floats  # seconds
     reach: Floats  # the first part of the step, in which they lie
     long: Mask  # a gap that ends a segment
+    listed: bool  # Most rows are events, and the waits between them count as observed.
 
 
 def in_months(times: Floats, months: Sequence[int]) -> Mask:
@@ -36,10 +39,13 @@ def share_of_year(months: Sequence[int]) -> float:
     return float(in_months(_FOUR_YEARS * DAY, months).mean())
 
 
-def years_observed(times: Floats, months: Sequence[int], bridged: float, notices: Notices) -> float:
+def years_observed(
+    times: Floats, months: Sequence[int], bridged: float, every: Floats, notices: Notices
+) -> float:
     """By complete rows at these rising times. A whole season counts as a year.
 
     A step shorter than `bridged` counts in full, as no cluster of extremes can hide in it.
+    `every` has the times of the incomplete rows as well, on which only the warnings depend.
     """
     if not months and len(times) > 1 and np.ptp(np.diff(times)) == 0:  # the usual case, quickly
         return float(len(times) * (times[1] - times[0]) / YEAR)
@@ -49,11 +55,16 @@ def years_observed(times: Floats, months: Sequence[int], bridged: float, notices
     if len(times) < 2:
         return 0.0
     # Where some times have more rows than others, a time without a row had no event.
-    observed, reach, long = _steps(times, events=(rows != np.median(rows)).mean() > 0.1)
+    events = bool((rows != np.median(rows)).mean() > 0.05)
+    observed, reach, long, listed = _steps(times, events)
     steps = np.diff(times)
     short = steps < bridged
     observed, reach = np.where(short, steps, observed), np.where(short, steps, reach)
     long = long & ~short
+    if listed:
+        notices.warn(*_may_be_series(times, every, events, steps[~short].sum()))
+    elif len(every) < 1.2 * rows.sum():
+        notices.warn(*_may_be_events(times, observed, int(rows.sum())))
     # The last row of a segment lasts as long as the others do on average.
     last = observed[~long].mean() if not long.all() else usual_step(times)
     steps, long = np.append(steps, last), np.append(long, True)
@@ -79,9 +90,40 @@ def years_observed(times: Floats, months: Sequence[int], bridged: float, notices
     return float(min(covered.sum() / (season.mean() * YEAR), most))
 
 
+def _may_be_series(times: Floats, every: Floats, events: bool, waited: float) -> Iterator[str]:
+    """Times alone cannot tell a list of events from a series that lacks most of its rows."""
+    steps, distinct = np.diff(times), np.unique(every)
+    step = main_cadence(distinct) if len(distinct) > 1.5 * len(times) else None
+    least = np.quantile(steps, 0.01, method="lower")
+    if not (step or events) and (steps < 1.11 * least).mean() > 0.25:
+        step = least
+    if step and waited > 0.5 * steps.sum() and len(times) * step < 0.8 * steps.sum():
+        rate = round(len(every) / len(distinct) * YEAR / step, 2)
+        yield (
+            f"many steps of {Step.nearest(step)} have no complete row; the rows are taken as a "
+            "list of events, and the time between them as observed; if those steps were not "
+            f"measured, give {option('per_year', rate)}"
+        )
+
+
+def _may_be_events(times: Floats, observed: Floats, rows: int) -> Iterator[str]:
+    """Nor can they tell a series with many gaps from a dense list of events."""
+    span, lost = np.ptp(times) / YEAR, np.sort(np.diff(times) - observed)
+    lost = lost[lost > 0]
+    # The longest gaps are outages or the rest of the year.
+    lost = lost[: len(lost) - min(int(span) + 2, len(lost) // 4)]
+    if len(lost) > max(20, 5 * min(span, 50)) and lost.sum() > 0.25 * observed.sum():
+        yield (
+            f"many steps of {Step.nearest(usual_step(times))} have no row, and are taken as not "
+            "observed; if rows are written only during events, give "
+            f"{option('per_year', float(f'{rows / span:.4g}'))}"
+        )
+
+
 def _steps(times: Floats, events: bool) -> _Steps:
+    """`events` tells that a short gap is a time without an event."""
     steps = np.diff(times)
-    cadence = cadences(steps, 0.7) if events else cadences(steps)
+    cadence = cadences(steps, _STEADY) if events else cadences(steps)
     uneven = np.isnan(cadence)
     long = steps > _LONG * cadence
     if uneven.any():
@@ -91,20 +133,33 @@ def _steps(times: Floats, events: bool) -> _Steps:
     cadence[uneven] = usual_step(times) if uneven.any() else 0
     missed = long | ((steps > 1.75 * cadence) & ~uneven & (not events))
     reach = np.where(missed, cadence, steps)
-    observed = reach.copy()
+    observed, frequent = reach.copy(), ~uneven & (cadence < WEEK / 2)
     for each in np.unique(cadence[missed & (cadence < WEEK / 2)]):
         own = np.flatnonzero((cadence == each) & (steps <= max(WEEK, 12 * each)))
         if (share := _share_of_open_time(times[own], steps[own], reach[own])) is not None:
             observed[own], reach[own], long[own] = share * steps[own], steps[own], False
-    return _Steps(observed, reach, long)
+
+    # Rows that are written only during events come a few at a time, with long waits between.
+    # Rows that are lost at random leave short gaps, and outages are few.
+    waits = (frequent & (steps > 4.5 * reach)).sum()
+    if events:
+        many = waits > max(_FEWEST_BURSTS, 2 * steps.sum() / YEAR)
+        episodes = many and observed.sum() < 0.4 * steps.sum()
+    else:
+        episodes = waits > 0.12 * frequent.sum() and missed[frequent].mean() > 1 - _STEADY
+    if episodes:
+        long = _silences(times, steps)
+        reach = np.where(long, cadence, steps)
+        return _Steps(reach, reach, long, True)
+    return _Steps(observed, reach, long, bool(uneven.mean() > 0.5))
 
 
 def _silences(times: Floats, waits: Floats) -> Mask:
-    """The steps that are too long for a wait between events, even for one out of season."""
-    steps, years = np.diff(times), np.ptp(times) / YEAR
-    limit = 10 * np.quantile(waits, 0.9)
-    if years > 1.5:
-        limit = max(limit, 3 * np.sort(steps)[-min(max(2, int(years / 2)), len(steps))])
+    """The steps that are too long for a wait between events, even for one that recurs."""
+    steps, span = np.diff(times), np.ptp(times)
+    periods = span / (YEAR if span > 1.5 * YEAR else WEEK)
+    recurring = np.sort(steps)[-min(max(2, int(periods / 2)), len(steps))]
+    limit = max(10 * np.quantile(waits, 0.9), 3 * recurring)
     return (steps > longest_step(times)) & (steps > min(limit, YEAR))
 
 
@@ -121,7 +176,7 @@ def _in_bursts(times: Floats, long: Mask) -> _Steps | None:
     observed, reach, gaps = np.diff(times), np.diff(times), long.copy()
     observed[long] = (between.observed - lengths).clip(0)
     reach[long], gaps[long] = (between.reach - lengths).clip(0), between.long
-    return _Steps(observed, reach, gaps)
+    return _Steps(observed, reach, gaps, False)
 
 
 def _share_of_open_time(begins: Floats, steps: Floats, reach: Floats) -> float | None:
@@ -135,8 +190,8 @@ def _share_of_open_time(begins: Floats, steps: Floats, reach: Floats) -> float |
     weights = np.bincount(counts, counts * widths)
     typical = np.searchsorted(weights.cumsum(), weights.sum() / 2)
     closed = widths[counts <= 0.1 * typical].sum() / period
-    by_chance = (1 - reach.sum() / steps.sum()) ** (steps.sum() / period)
-    if closed <= min(3 * by_chance, 0.3):
+    at_random = (1 - reach.sum() / steps.sum()) ** (steps.sum() / period)
+    if closed <= min(3 * at_random, 0.3):
         return None
     open_time = np.append(0, (widths * (counts >= typical / 2)).cumsum())
 
@@ -167,7 +222,7 @@ def _season(days: Floats, covered: Floats, spanned: Floats) -> Mask:
     day = _day_of_year(days // DAY)
     seen, spanning = (np.bincount(day, each > 1e-3, 372) for each in (covered, spanned))
     years = spanning.max()
-    # A short gap, such as a holiday, recurs if chance would not empty that day in every year.
+    # A short gap, such as a holiday, recurs if random losses would not empty it in every year.
     missing = 1 - seen.sum() / spanning[seen > 0].sum()
     season = ~((seen == 0) & (spanning > 1) & (missing**spanning < 1e-4))
     spanning[59] = spanning[58]  # 29 February goes with the 28th.

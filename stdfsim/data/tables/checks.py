@@ -113,8 +113,8 @@ def suspected_copies(values: Floats) -> Iterator[str]:
     rng = np.random.default_rng(0)
     rows = values[np.argsort(values[:, finest])]
     rows[:, finest] = rows[np.argsort(np.arange(n) // _NEIGHBOURS + rng.random(n)), finest]
-    by_chance = _copies(rows)
-    if copies - by_chance > max(_FAIR_SHARE * n, 3 * (copies + by_chance) ** 0.5, by_chance / 2):
+    expected = _copies(rows)
+    if copies - expected > max(_FAIR_SHARE * n, 3 * (copies + expected) ** 0.5, expected / 2):
         yield (
             f"{copies:,} of {n:,} rows are exact copies of others; if they are repeated or "
             "filled-in records, delete them, as they count as evidence that is not there"

@@ -117,11 +117,11 @@ def _lies_apart(code: float, sign: int, count: int, others: Floats) -> bool:
     reach, highest = sign * code - others[0], heights[-1]
     top = heights[heights > 0][-int(np.clip(len(heights) // 10, 5, 100)) - 1 :]
     hill = np.log(top[1:] / top[0]).mean() if len(top) > 1 else 0.0
-    chance = (highest / reach) ** (count / max(hill, 0.01))
+    probability = (highest / reach) ** (count / max(hill, 0.01))
     if reach > 2 * highest and abs(code) >= 99:
         # Limits of policies are long numbers, such as 9999 and 99999.99.
         may_be_cap = code >= 999 and round(code % 1, 2) in (0, 0.99)
-        return bool(chance < (0.02 if may_be_cap else 0.25) or reach > 1e6 * highest)
+        return bool(probability < (0.02 if may_be_cap else 0.25) or reach > 1e6 * highest)
     usual_step = np.median(np.diff(np.unique(heights)[-10:]))
     clear = reach - highest > max(3 * usual_step, (highest - np.median(heights)) / 4)
-    return bool(clear and chance < _SURE)
+    return bool(clear and probability < _SURE)

@@ -4,7 +4,6 @@ import io
 from contextlib import redirect_stdout, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 
@@ -24,17 +23,9 @@ from stdfsim.data.tables.options import (
     choose_table,
 )
 from stdfsim.data.tables.parquet import PARQUET_SIGNATURE, read_parquet
-from stdfsim.data.tables.table import Table, make_table
 from stdfsim.data.tables.typed import body_of
 from stdfsim.errors import InputError, MissingExtraError, suggest
-from stdfsim.settings import validate
 from stdfsim.spelling import option
-
-
-def read_table(source: str | Path, **settings: Any) -> Table:
-    """One file's rows as they stand, whatever their times."""
-    options = validate(TableOptions, settings)
-    return make_table([open_file(source, options)], options)[0]
 
 
 def open_file(source: str | Path, options: TableOptions, alone: bool = True) -> Body:

@@ -14,7 +14,10 @@ from stdfsim.data.tables.spelling import MARKED, Kind, kind_of
 ROW_NUMBERS, CONSTANT = "row numbers", "constant"
 MARKED_NUMBERS = "numbers with flags, units or bounds"
 
-_DATE_NAME = re.compile(r"(.* )?(date|datum|fecha|datetime|timestamp)|date .*")
+# Datum is German for date, and in English the zero of a gauge.
+_OF_A_GAUGE = r"(?!.*\b(level|height|stage|elevation|tide|above|below|chart|[cm]?m|ft) .*datum)"
+ENDS_IN_DATE = _OF_A_GAUGE + "(.* )?(date|datum|fecha|datetime|timestamp)"
+_DATE_NAME = re.compile(f"{ENDS_IN_DATE}|date .*")
 _CALENDAR_NAME = re.compile(
     r"year|yr|yy|yyyy|quarter|month|week|day|dd|doy|hour|hh|minute|time"
     r"|jahr|monat|tag|ann[ée]e|mois|jour|año|jaar|maand|dag"

@@ -63,12 +63,6 @@ class Columns:
         return _index_in_use(name, self.file_columns, self.positions)
 
 
-def make_table(bodies: Sequence[Body], options: TableOptions) -> tuple[Table, Ints]:
-    """From files whose rows match. With the table come the indices of the rows that it keeps."""
-    columns = read_columns(bodies, options)
-    return complete_rows(columns, [bodies[each].rows for each in columns.bodies])
-
-
 def read_columns(bodies: Sequence[Body], options: TableOptions, fewest: int = 2) -> Columns:
     source = " and ".join(dict.fromkeys(body.source for body in bodies))
     with about(source):

@@ -35,6 +35,7 @@ def local(zone, layout=MINUTE):
         {"datetime": local("Europe/Berlin"), "z": "Europe/Berlin"},
         {"date": local("Japan", "%F"), "time": local("Japan", "%H:%M JST")},
         {"time": local("Japan"), "UTC offset": 9},
+        {"Zone": local("America/New_York", "%Z"), "time": local("America/New_York")},
         {"Time (EST)": local("Etc/GMT+5")},
         {"Date Time, GMT-07:00": local("Etc/GMT+7")},
     ],
@@ -163,6 +164,7 @@ def test_a_long_table(files, pair, labels):
     long = {"station": np.repeat(labels, 731), "date": [*DAYS] * 2, "rain": [*a, *b]}
     long = pd.DataFrame(long).assign(wind=pair(1462)[0]).sample(frac=1, random_state=0)
     assert "--pivot station" in warned(files(long))
+    assert "--pivot station" in warned(files(long[:1200]))
     wide = files(long, pivot="station", columns="rain")
     assert_array_equal(wide[[first, second]].T, [a, b])
     chosen = files(long, pivot=1, columns=[f"{second} rain", first], lower=second)
@@ -200,6 +202,10 @@ def test_files_that_follow_each_other_are_one_record(files, pair):
         "p a",
         "q a",
     ]
+    odd = DAYS.month % 2 == 1
+    assert_array_equal(files(whole[odd], whole[~odd]), whole[["a", "b"]])
+    with pytest.raises(InputError, match=r"5 times in common.*do not overlap.*DataFrame"):
+        files(whole[:305], whole[300:])
     spoilt = whole.astype({"a": object})
     spoilt.loc[400, "a"] = "oops"
     with pytest.raises(InputError, match=r"row 36 of \S*q.csv, column 'a'"):

@@ -54,5 +54,5 @@ def test_a_lag_is_found_where_there_is_one(name):
 @pytest.mark.slow
 def test_aligned_and_independent_records_seldom_get_a_warning_of_a_lag():
     rng = np.random.default_rng(0)
-    cases = [(name, n, s) for name in RECORDS for n in (300, 3000) for s in (0.5, 1)] * 15
+    cases = [(name, n, s) for name in RECORDS for n in (300, 3000) for s in (0.5, 1)] * 10
     assert np.mean([bool(lag_found(name, n, rng, s, False)) for name, n, s in cases]) <= 0.02

@@ -221,7 +221,7 @@ def test_dates_that_a_spreadsheet_has_cut_short_are_not_unix_time(load):
 
 def test_series_that_are_stacked_in_one_file_are_warned_of(load):
     (warning,) = load({"date": [*DAYS] * 3}).attrs["warnings"]
-    assert "every time comes 3 times" in warning
+    assert "come about 3 times" in warning
     events = np.sort(np.random.default_rng(0).choice(DAYS, 270))
     assert load({"date": events}).attrs["warnings"] == []
 
@@ -313,6 +313,7 @@ def test_day_beside_a_date_is_a_measurement_unless_it_follows_the_date(load):
     [
         ({"time": ["noon"] * 90}, "'time', which holds 'noon': that is no known layout"),
         ({"Time": HOURS.strftime("%H:%M")}, "a time with no date"),
+        ({"week": DAYS.strftime("%G-W%V")}, "'week', which holds .* no known layout"),
         ({"time": np.arange(90) / 4}, "--time time and --per-year"),
         ({"Policy start": DAYS[::-1], "Loss date": DAYS}, "'Loss date'.*--time 'Policy start'"),
     ],
@@ -327,3 +328,10 @@ def test_rows_of_different_dates_are_no_copies(load):
     assert load({"date": dates, "a": stage, "b": np.exp(stage)}).attrs["warnings"] == []
     a, b = rng.normal(size=(2, 250)).repeat(2, axis=1)
     assert "copies" in load({"date": dates, "a": a, "b": b}).attrs["warnings"][0]
+
+
+@pytest.mark.parametrize("name", ["Water level, metres above datum", "Tide (mm, chart datum)"])
+def test_the_datum_of_a_gauge_is_no_date(load, name):
+    level = np.random.default_rng(1).gumbel(5000, 300, len(DAYS)).round()
+    frame = load({name: level, "Mess-Datum": DAYS})
+    assert (list(frame), list(frame.index)) == ([name, "a", "b"], list(DAYS))

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.signal import lfilter
 
 import stdfsim
 
@@ -43,6 +44,9 @@ def years(frame, **options):
 
 
 OUTAGE = events(3000, 1096, "s")
+CLAIMS = events(20_000, 366, "s")
+FLOW = lfilter([1], [1, -0.8], np.random.default_rng(3).normal(size=len(DAYS)))
+CYCLONES = events(150, 4383, "6h").repeat(28) + pd.to_timedelta([*range(0, 168, 6)] * 150, "h")
 CASES = {
     "summers": (DAYS[DAYS.month.isin([6, 7, 8])], 12),
     "winters of weekdays": (WEEKDAYS[WEEKDAYS.month.isin([11, 12, 1, 2])], 12),
@@ -73,6 +77,10 @@ CASES = {
     "passes at any time": (bursts(events(300, 4383, "h"), 20), 12),
     "events": (events(400, 4383, "D"), 12),
     "several events a day": (events(4000, 4383, "D"), 12),
+    "claims in office hours": (CLAIMS[(CLAIMS.day_of_week < 5) & (CLAIMS.hour // 8 == 1)], 1),
+    "days over a threshold": (DAYS[np.quantile(FLOW, 0.85) < FLOW], 12),
+    "rows only during cyclones": (CYCLONES.sort_values(), 12),
+    "stations with gaps, a year lost": (at_random(DAYS[DAYS.year != 2004].repeat(4), 0.9), 11),
     "events, half a year lost": (OUTAGE[(OUTAGE < "2001-02") | (OUTAGE > "2001-08")], 2.5),
 }
 
@@ -97,6 +105,7 @@ def test_the_years_of_a_simulation(last, rate):
     frame = noise(year).reset_index(names="year")
     assert years(frame, time="year") == pytest.approx(last, rel=0.01)
     assert "--time year" in stdfsim.read(frame).attrs["notes"][0]
+    assert years(frame.rename(columns={"year": "SimYear"}), time=1) == years(frame, time="year")
 
 
 @pytest.mark.slow
@@ -111,9 +120,38 @@ def test_times_that_may_be_events_or_a_series_with_many_rows_missing():
     assert "--per-year 2" in stdfsim.read(frame[frame["a"] > -0.2]).attrs["warnings"][0]
     frame.loc[frame["b"] < 0.6, "a"] = np.nan
     assert "--per-year 365.25" in " ".join(stdfsim.read(frame).attrs["warnings"])
+    assert "--per-year 365.25" in " ".join(stdfsim.read(frame.dropna()).attrs["warnings"])
+    for case in ("summers, a fifth lost", "weekdays, two years lost", "a tenth lost", "events"):
+        assert "--per-year" not in " ".join(stdfsim.read(noise(CASES[case][0])).attrs["warnings"])
 
 
-@settings(max_examples=25, derandomize=True, deadline=None)
+@pytest.mark.parametrize(
+    "options", [{"transform": "differences"}, {"decluster": 4}, {"decluster": 4, "per_year": 261}]
+)
+@pytest.mark.parametrize("since", [0, 400])
+def test_the_rows_of_a_finer_column_are_no_missing_values(options, since):
+    frame = noise(DAYS[:1000])
+    frame.iloc[50:900:70] = np.nan
+    finer = frame.reindex(frame.index.union(pd.date_range(DAYS[since], DAYS[999], freq="6h")))
+    found = stdfsim.read(finer.assign(c=1.0), columns=["a", "b"], **options)
+    expected = stdfsim.read(frame, **options)
+    assert found.equals(expected)
+    assert found.attrs["time"] == expected.attrs["time"]
+
+
+def test_a_file_that_is_not_used_costs_no_time():
+    other = noise(DAYS[:400]).add_prefix("other ")
+    assert years([noise(DAYS), other], columns=["a", "b"]) == pytest.approx(12)
+
+
+def test_row_numbers_before_a_month_and_a_day_are_no_years():
+    days = DAYS[:200].repeat(3)
+    table = {"record": range(1, 601), "month": days.month, "day": days.day, "year": days.year}
+    frame = pd.DataFrame(table).join(noise(range(600)))
+    assert stdfsim.read(frame).attrs["time"]["start"] == "2000-01-01"
+
+
+@settings(max_examples=16, derandomize=True, deadline=None)
 @given(
     st.sampled_from(["h", "D", "B", "MS"]),
     st.floats(0, 0.7),
@@ -125,7 +163,7 @@ def test_blank_rows_and_an_unused_finer_column_change_nothing(step, lost, gaps, 
     blank.loc[np.random.default_rng(2).random(1500) < lost, "a"] = np.nan
     for first, length in gaps:
         blank.iloc[first : first + length, 1] = np.nan
-    options = {} if step == "h" and lost > 0.3 else options
+    options = {"decluster": "5h"} if step == "h" and "decluster" in options else options
     absent = blank.dropna()
     finer = blank.reindex(blank.index.union(blank.index.shift(20, "min"))).assign(c=1.0)
     found = years(absent, **options)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from stdfsim.data.tables.reader import read_table
+from tests.data.tables.reading import read_table
 
 
 @pytest.fixture(scope="session")

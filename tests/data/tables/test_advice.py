@@ -13,8 +13,8 @@ from numpy.testing import assert_array_equal
 import stdfsim
 from stdfsim.data.tables.codes import suspected_codes
 from stdfsim.data.tables.directions import is_direction
-from stdfsim.data.tables.reader import read_table
 from stdfsim.errors import InputError
+from tests.data.tables.reading import read_table
 
 N = 400
 RNG = np.random.default_rng(0)
@@ -132,7 +132,7 @@ def test_what_is_no_direction(name, values):
         (PRICE, [0]),
         (PRICE, [200, 201, 202, N - 1]),
         (-PRICE, [9, 99]),
-        (1000 + A, [50]),
+        (1000 + B, [50]),
         (12 + np.sin(np.arange(N) / 20).round(2) * 9, np.arange(5, N, 7)),
     ],
     ids=["holidays", "first", "a run", "negative", "pressure", "weekly"],

@@ -15,8 +15,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from stdfsim.data.tables import files, limits
-from stdfsim.data.tables.reader import read_table
 from stdfsim.errors import InputError
+from tests.data.tables.reading import read_table
 
 LONG = "long text " * 3000
 OFFICE = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -246,9 +246,9 @@ MEASURED = """
 import resource, sys
 if sys.argv[2] == "capped":
     resource.setrlimit(resource.RLIMIT_AS, (2_000_000_000, 2_000_000_000))
-from stdfsim.data.tables.reader import read_table
+import stdfsim
 try:
-    print(read_table(sys.argv[1]).values.shape)
+    print(stdfsim.read(sys.argv[1]).shape)
 except ValueError as error:
     print(error)
 # Our own ru_maxrss would include that of pytest.

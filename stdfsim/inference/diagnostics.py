@@ -61,9 +61,9 @@ def about_order(sample: Sample) -> Iterator[str]:
         followed, expected = np.count_nonzero(extreme[1:] & extreme[:-1]), top / 10
         if followed > max(2 * expected, expected + 3 + 4 * expected**0.5):
             yield (
-                "the extremes come in runs, as in a time series, so intervals for independent rows "
-                "are too narrow; stdfsim.fit(data, time='rows') allows for that, and checks for "
-                "trends (ignore this if the rows are only sorted)"
+                "the extremes come in clusters, as in a time series, so intervals for independent "
+                "rows are too narrow; stdfsim.fit(data, time='rows') allows for that, and checks "
+                "for trends (ignore this if the rows are only sorted)"
             )
             return
 

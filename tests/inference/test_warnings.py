@@ -59,8 +59,10 @@ def test_a_dated_frame_points_to_fit(function, index):
 
 def test_a_series_that_is_taken_as_independent_rows():
     series = np.repeat(DEPENDENT, 3, axis=0) + np.random.default_rng(0).normal(0, 1e-6, (3000, 2))
-    assert "come in runs" in " ".join(said(stdfsim.confidence_interval, series))
-    assert "come in runs" not in " ".join(said(stdfsim.confidence_interval, series, series=True))
+    assert "come in clusters" in " ".join(said(stdfsim.confidence_interval, series))
+    assert "come in clusters" not in " ".join(
+        said(stdfsim.confidence_interval, series, series=True)
+    )
 
 
 def test_name_is_not_silently_ignored():

@@ -13,7 +13,7 @@ from stdfsim.data.series.ordering import usual_step
 from stdfsim.data.series.time_columns import TimeColumns, find_zones, named_like_days, why_unread
 from stdfsim.data.series.zones import Zones, offsets
 from stdfsim.data.tables.cells import Body
-from stdfsim.data.tables.options import about
+from stdfsim.data.tables.options import WAY_OUT, about
 from stdfsim.data.tables.spelling import Kind, kind_of
 from stdfsim.errors import InputError
 from stdfsim.settings import shown
@@ -75,7 +75,7 @@ def clock_of(
     )
     unread = None if found or options.by_rows else why_unread(body.columns)
     if needed_by and (not found or options.by_rows or (options.needs_dates and not found.dated)):
-        way = unread or f"name their columns with {option('time')}"
+        way = unread or f"if columns hold them, name those with {option('time')}; else {WAY_OUT}"
         raise InputError(f"{body.source}: {needed_by} needs dates, and none are in use; {way}")
     if found is None:
         order = f"; {option('time', 'rows')} takes the rows in their order"

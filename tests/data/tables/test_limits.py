@@ -232,7 +232,7 @@ BOMBS = {
     ),
     "less shared text": (
         lambda path: xlsx_of(path, '<row><c t="s"><v>0</v></c></row>' * 15_000),
-        "numbers are needed",
+        "numbers is needed",
     ),
     "understated workbook": (spacious_xlsx, "workbook"),
     "parquet": (lambda path: long_text_parquet(path, 1_500_000), "(1500000, 2)"),

@@ -43,7 +43,7 @@ def seen_in_own_records(
         return seen
     times, clusters, gap = [], fitted.timeline.clusters, 0.0
     for j, margin in zip(columns, margins, strict=True):
-        series = fitted.record.alone(j).timeline.series
+        series = fitted.record.alone(j).series
         if series is None or not np.diff(series.clock).all():  # A time has to name one row.
             return seen
         times.append(series.clock[margin.column.exceeds(margin.level, series.values[:, 0])])

@@ -46,8 +46,8 @@ def test_synthetic_clusters_have_the_body_of_the_common_ones(record):
     assert made.tolist() == pytest.approx(seen.tolist(), abs=0.05)
 
 
-@pytest.mark.parametrize("options", [{}, {"decluster": "3d"}])
-def test_a_joint_flood_was_seen_though_a_third_gauge_was_out(record, options):
+@pytest.mark.parametrize(("dated", "decluster"), [(False, None), (True, None), (True, "3d")])
+def test_a_joint_flood_was_seen_though_a_third_gauge_was_out(record, dated, decluster):
     record.iloc[3000] = [30, 30, np.nan]
-    fit = stdfsim.fit(record, interval=False, **options)
+    fit = stdfsim.fit(record if dated else record.values, interval=False, decluster=decluster)
     assert fit.exceedance(29, at_least=2).observed.tolist() == [1, 1, 0, 1, 1, 0]

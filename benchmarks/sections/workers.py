@@ -4,6 +4,7 @@ import multiprocessing
 import statistics
 import tempfile
 import time
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -37,16 +38,17 @@ def replicate(effort: Effort) -> None:
     """ring_agg's L¹ error for Student(2), n = 1000, T = 30"""
     truth = stdfsim.make_model("student", nu=2).stdf(INNER)
     for columns in (baselines.student2(1000, _RNG) for _ in range(20)):
-        ours = stdfsim.estimate(columns.T, INNER)
+        with warnings.catch_warnings(action="ignore", category=stdfsim.DataWarning):
+            ours = stdfsim.estimate(columns.T, INNER)
         np.testing.assert_allclose(baselines.ring_agg(columns), ours, 1e-9)
     rounds = [
         (
             effort.timed(lambda: baselines.l1_error(baselines.student2(1000, _RNG), truth), 0.3),
-            *_beside_floor(effort, 1000, 12_000),
-            *commands.pace(1000, effort.size(24_000), jobs=2),
+            *_beside_floor(effort, 1000, 40_000),
+            *commands.pace(1000, effort.size(80_000), jobs=2),
             _floor_on_two(effort),
         )
-        for _ in effort.rounds(5)
+        for _ in effort.rounds(3)
     ]
     numpy, one, floor, two, cores, two_floors = np.array(rounds).T
     show("the floor: draw and argsort", 1e6 * floor, "µs")

@@ -23,7 +23,7 @@ class _Worker:
     """A pool of one, since a death breaks a whole pool and hides whose task it was."""
 
     def __init__(self, path: Path) -> None:
-        self.pool = new_pool(1, NEVER_RETIRE)
+        self.pool = new_pool(1, NEVER_RETIRE, compute_to.__module__)
         self.path, self.heartbeat = path, Heartbeat(path)
         self._first_size: int | None = None
 

@@ -7,13 +7,14 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache
+from importlib import import_module
 from multiprocessing import resource_tracker
 
 import loky
 import psutil
 from loky.backend import resource_tracker as loky_tracker
 
-from stdfsim.study.runner.process import forgive_lost_output
+from stdfsim.study.runner.process import forgive_lost_output, importing
 
 _ONE_THREAD = dict.fromkeys(
     [f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")]
@@ -25,23 +26,27 @@ _ONE_THREAD = dict.fromkeys(
 NEVER_RETIRE = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
 
 
-def new_pool(workers: int = 1, env: Mapping[str, str] | None = None) -> loky.ProcessPoolExecutor:
-    """Its workers ignore Ctrl-C, and die with this process."""
+def new_pool(
+    workers: int = 1, env: Mapping[str, str] | None = None, module: str = __name__
+) -> loky.ProcessPoolExecutor:
+    """Its workers import `module`, ignore Ctrl-C, and die with this process."""
     _start_trackers()
     # PYTHONFAULTHANDLER keeps loky from printing a stack for a worker that crashes.
     env = {**_ONE_THREAD, "PYTHONFAULTHANDLER": "", **(env or {})}
     return loky.ProcessPoolExecutor(
-        workers, initializer=_start_worker, initargs=(os.getpid(),), env=env
+        workers, initializer=_start_worker, initargs=(os.getpid(), module), env=env
     )
 
 
-def _start_worker(parent: int) -> None:
+def _start_worker(parent: int, module: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)  # what a user's function prints is no result
     forgive_lost_output()
     for name in NEVER_RETIRE:  # loky has read it, and it is not meant for users' own pools
         os.environ.pop(name, None)
     threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
+    with importing():
+        import_module(module)
 
 
 def _die_with(parent: int) -> None:

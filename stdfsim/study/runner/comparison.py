@@ -68,6 +68,8 @@ def _difference(old: pa.Table, new: pa.Table) -> tuple[str, float, float] | None
     shared = [name for name in compared_columns(old) if name in new.column_names]
     for name in sorted(shared, key=lambda name: name != "truth"):
         was, now = old[name].to_numpy(), new[name].to_numpy()
-        if not (close := np.isclose(was, now, _RELATIVE, _ABSOLUTE, equal_nan=True)).all():
+        # An L¹ error has the rounding of estimates near 1, however small it is.
+        absolute = _RELATIVE if name == "l1_error" else _ABSOLUTE
+        if not (close := np.isclose(was, now, _RELATIVE, absolute, equal_nan=True)).all():
             return name, was[close.argmin()], now[close.argmin()]
     return None

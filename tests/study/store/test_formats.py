@@ -141,7 +141,8 @@ def test_our_own_methods_give_the_rows_of_release_2(name, more, release2):
         stdfsim.run(release2 / f"{name}.yaml", out, **more)[0]
         for out in (release2, release2 / "new")
     )
-    assert_same_rows(old, new, rtol=1e-6)
+    # `neural` works in single precision, which each kind of CPU rounds in its own way.
+    assert_same_rows(old, new, rtol=1e-5, atol=1e-6)
 
 
 @pytest.mark.slow

@@ -51,11 +51,9 @@ def exceedance(
     )
     happened = [beyond.sum(axis=1) > m for m in range(len(columns))]
     p = [margin.probability for margin in margins]
-    if len(columns) > 1:
-        p = [
-            fitted.in_common(j).probability(margin.level, fitted.confidence)
-            for j, margin in zip(columns, margins, strict=True)
-        ]
+    for i, j in enumerate(columns if len(columns) > 1 else ()):
+        if (common := fitted.in_common(j)) is not margins[i].column:
+            p[i] = common.probability(margins[i].level, fitted.confidence)
     # The complete rows can be counted only if each column's own record agrees with them.
     countable = all(m.counted for m in margins) and np.allclose(
         beyond.mean(axis=0), [each.value for each in p], rtol=1e-9, atol=0

@@ -15,7 +15,6 @@ from stdfsim.analysis.conditional import conditional
 from stdfsim.analysis.fitted_column import Quantity
 from stdfsim.analysis.questions import ask_curves, ask_exceedance, ask_return_levels
 from stdfsim.arrays import Floats, as_generator
-from stdfsim.data.series.dates import as_stamps
 from stdfsim.data.tables.options import about
 from stdfsim.errors import InputError, warn
 from stdfsim.estimators.base import require_few_estimates
@@ -72,8 +71,7 @@ class Fit:
     @property
     def data(self) -> pd.DataFrame:
         """The rows used, with the signs that they have in the source, and their times if any."""
-        table, times = self._fitted.table, self._fitted.timeline.times
-        index = None if times is None else pd.DatetimeIndex(as_stamps(times), name="time")
+        table, index = self._fitted.table, self._fitted.timeline.index
         return pd.DataFrame(table.values * table.signs + 0.0, index, list(table.columns))
 
     @property

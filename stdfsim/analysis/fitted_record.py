@@ -15,7 +15,8 @@ from stdfsim.errors import InputError, listed
 from stdfsim.estimators import Estimator
 from stdfsim.inference.margins.distribution import Margin
 from stdfsim.inference.serial import Blocks, blocks_of
-from stdfsim.output.progress import notice, progress
+from stdfsim.output.notices import notice
+from stdfsim.output.progress import progress
 from stdfsim.settings import SettingsError, shown
 from stdfsim.spelling import option
 

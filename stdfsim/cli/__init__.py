@@ -16,8 +16,8 @@ from stdfsim.cli.replay import Replayed, replay, sample
 from stdfsim.cli.report import report
 from stdfsim.cli.run import run
 from stdfsim.cli.summary import summary
-from stdfsim.cli.terminal import notice
 from stdfsim.errors import InputError, RunError
+from stdfsim.output.notices import notice
 from stdfsim.spelling import spelt
 
 app = typer.Typer(

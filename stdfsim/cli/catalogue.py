@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from stdfsim.cli.terminal import notice
 from stdfsim.errors import InputError
+from stdfsim.output.notices import notice
 
 
 def list_() -> None:

@@ -11,8 +11,8 @@ from typing import Annotated, Any
 
 import typer
 
-from stdfsim.cli.terminal import notice
 from stdfsim.errors import DataWarning, InputError
+from stdfsim.output.notices import notice
 from stdfsim.output.style import FORMATS
 from stdfsim.study.runner.process import importing
 

@@ -6,7 +6,8 @@ import time
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from stdfsim.cli.terminal import duration, notice
+from stdfsim.cli.terminal import duration
+from stdfsim.output.notices import notice
 from stdfsim.study.runner.observer import Observer
 
 # Plain lines start this far apart, and thin out to keep a night's log short.

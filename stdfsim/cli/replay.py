@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from stdfsim.cli.run import Seed
-from stdfsim.cli.terminal import notice, print_table
+from stdfsim.cli.terminal import print_table
 from stdfsim.errors import InputError
+from stdfsim.output.notices import notice
 
 if TYPE_CHECKING:
     from stdfsim.study.config.study import Study

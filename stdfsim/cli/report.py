@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from stdfsim.cli.terminal import notice
 from stdfsim.errors import InputError
+from stdfsim.output.notices import notice
 
 _RESULTS = Path("results")
 

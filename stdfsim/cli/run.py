@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from stdfsim.cli.terminal import duration, notice, print_table
+from stdfsim.cli.terminal import duration, print_table
 from stdfsim.output.escaping import terminal_text
+from stdfsim.output.notices import notice
 from stdfsim.study.runner.process import forgive_lost_output, importing
 
 if TYPE_CHECKING:

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from stdfsim.cli.terminal import notice, print_table
+from stdfsim.cli.terminal import print_table
 from stdfsim.errors import InputError
 from stdfsim.output.escaping import terminal_text
 from stdfsim.output.markup import as_booktabs, as_latex, as_markdown
+from stdfsim.output.notices import notice
 from stdfsim.output.text_table import TextTable, terminal_lines
 
 if TYPE_CHECKING:

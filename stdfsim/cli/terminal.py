@@ -1,13 +1,7 @@
-"""Results go to standard output, and notices to standard error."""
-
-import sys
+"""Tables and durations, as the commands print them."""
 
 from stdfsim.output.escaping import terminal_text
 from stdfsim.output.text_table import TextTable, terminal_lines
-
-
-def notice(text: str) -> None:
-    print("\n".join(map(terminal_text, text.split("\n"))), file=sys.stderr, flush=True)
 
 
 def print_table(table: TextTable) -> None:

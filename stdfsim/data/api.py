@@ -6,7 +6,6 @@ from datetime import timedelta
 import pandas as pd
 
 from stdfsim.data.record import read_record
-from stdfsim.data.series.dates import as_stamps
 from stdfsim.data.series.options import RecordOptions
 from stdfsim.data.sources import Source
 from stdfsim.errors import warn
@@ -100,9 +99,7 @@ def read(
     if more_files:
         file = [*(file if isinstance(file, list | tuple) else [file]), *more_files]
     record = read_record(file, dataset, validate(RecordOptions, given), fewest_columns=1)
-    times = record.timeline.times
-    index = None if times is None else pd.DatetimeIndex(as_stamps(times), name="time")
-    frame = pd.DataFrame(record.table.values, index, list(record.table.columns))
+    frame = pd.DataFrame(record.table.values, record.timeline.index, list(record.table.columns))
     frame.attrs = {
         "notes": list(record.table.notices),
         "warnings": list(record.table.warnings),

@@ -21,14 +21,12 @@ from stdfsim.data.series.pivoting import pivoted
 from stdfsim.data.series.preparing import clusters_of, describe_order, prepared, years_of
 from stdfsim.data.series.splitting import series_of
 from stdfsim.data.series.timeline import Timeline
-from stdfsim.data.sources import Source, is_dated, open_sources
+from stdfsim.data.sources import Source, open_sources
 from stdfsim.data.tables.cells import Body, Notices
 from stdfsim.data.tables.checks import check_varying, suspected_copies
 from stdfsim.data.tables.limits import MIN_ROWS
 from stdfsim.data.tables.options import about
 from stdfsim.data.tables.table import Columns, Table, complete_rows, read_columns
-
-__all__ = ["Record", "Source", "is_dated", "read_record", "record_of"]
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,9 @@ from contextlib import ExitStack, contextmanager
 from rich.console import Console
 from rich.progress import Progress
 
-from stdfsim.output.escaping import terminal_text
+from stdfsim.output.notices import notice
 
 _PATIENCE = 2.0  # seconds
-
-
-def notice(text: str) -> None:
-    print("\n".join(map(terminal_text, text.split("\n"))), file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -5,8 +5,9 @@ from numpy.testing import assert_array_equal
 from pandas.testing import assert_frame_equal
 
 import stdfsim
-from stdfsim.data.record import is_dated, read_record
+from stdfsim.data.record import read_record
 from stdfsim.data.series.options import RecordOptions
+from stdfsim.data.sources import is_dated
 from stdfsim.errors import DataWarning, InputError
 
 DAYS = pd.date_range("2000-01-01", periods=1500, name="date")

@@ -14,6 +14,7 @@ from stdfsim.data.series.dates import month_numbers
 from stdfsim.data.series.declustering import clustering_of, extreme, suggested_gap
 from stdfsim.data.series.options import RecordOptions
 from stdfsim.data.series.ordering import Series
+from stdfsim.errors import listed
 from stdfsim.settings import shown
 from stdfsim.spelling import option
 
@@ -87,8 +88,7 @@ def diagnostics(
 
 
 def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - 5} more" * (len(names) > 5)
-    return ", ".join(map(shown, names[:5])) + more
+    return listed([shown(name) for name in names])
 
 
 def _grades(column: Floats) -> Floats:

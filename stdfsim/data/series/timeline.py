@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from stdfsim.arrays import Floats, Ints
-from stdfsim.data.series.dates import written
+from stdfsim.data.series.dates import as_stamps, written
 from stdfsim.data.series.declustering import Clusters
 from stdfsim.data.series.ordering import Series
 
@@ -19,13 +21,8 @@ class Timeline:
     @property
     def segments(self) -> Ints | None:
         """Where each unbroken stretch of the table's rows starts. None for independent rows."""
-        return (
-            self.clusters.segments
-            if self.clusters
-            else self.series.segments
-            if self.series
-            else None
-        )
+        rows = self.clusters or self.series
+        return rows.segments if rows else None
 
     @property
     def times(self) -> Floats | None:
@@ -33,6 +30,12 @@ class Timeline:
         if not (self.series and self.series.dated):
             return None
         return self.series.clock[self.clusters.peaks] if self.clusters else self.series.clock
+
+    @property
+    def index(self) -> pd.DatetimeIndex | None:
+        """The same for a DataFrame."""
+        times = self.times
+        return None if times is None else pd.DatetimeIndex(as_stamps(times), name="time")
 
     @property
     def span(self) -> tuple[str, str] | None:

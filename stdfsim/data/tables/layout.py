@@ -204,8 +204,6 @@ def _ragged_hint(grid: Grid) -> str:
 
 
 def _listed(numbers: Ints) -> str:
-    segments = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1)[:6] + 1)
-    spans = [f"{run[0]}" if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in segments[:6]]
-    return ("row " if len(numbers) == 1 else "rows ") + ", ".join(
-        spans + ["…"] * (len(segments) > 6)
-    )
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1)[:6] + 1)
+    spans = [f"{run[0]}" if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs[:6]]
+    return ("row " if len(numbers) == 1 else "rows ") + ", ".join(spans + ["…"] * (len(runs) > 6))

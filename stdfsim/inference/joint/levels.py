@@ -12,9 +12,7 @@ from stdfsim.inference.joint.pair import joint_tail
 _BANDWIDTH = 1.2
 _SMOOTHING = 0.075  # of the length of an isoline
 _HALVINGS = 50
-_MOST_UNEQUAL = (
-    100  # the ratio of the two probabilities at the ends of an isoline of "at least one"
-)
+_MOST_UNEQUAL = 100  # the ratio of the two probabilities where an isoline of "at least one" ends
 
 
 def both_interval(
